@@ -1,0 +1,1 @@
+"""Local projection, facades, sites and line of sight, in metres."""

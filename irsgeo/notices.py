@@ -1,0 +1,38 @@
+"""Notices: what was skipped, repaired or assumed. They travel with the data to the map."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal, TypeAlias
+
+Level: TypeAlias = Literal["info", "warning"]
+
+_IDS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Notice:
+    """One thing that a planner should know about a result.
+
+    Attributes:
+        code: A stable name for the kind of notice, for programs.
+        message: A whole sentence, for people. It names files without their folders.
+        level: `warning` where the plan may be wrong unless somebody checks.
+        count: How many features it concerns, or 0 if it is not about features.
+        ids: The first few of them.
+    """
+
+    code: str
+    message: str
+    level: Level = "info"
+    count: int = 0
+    ids: tuple[str, ...] = ()
+
+
+def counted(code: str, what: str, ids: Collection[object], level: Level = "info") -> list[Notice]:
+    """Return one notice, `what: 12 (a, b, …).`, or none if `ids` is empty."""
+    if len(ids) == 0:
+        return []
+    shown = tuple(str(one) for one in islice(ids, _IDS_SHOWN))
+    listed = ", ".join(shown) + (", …" if len(ids) > len(shown) else "")
+    return [Notice(code, f"{what}: {len(ids):,} ({listed}).", level, len(ids), shown)]

@@ -1,0 +1,1 @@
+"""The problems and their algorithms: arrays in, a solution out."""

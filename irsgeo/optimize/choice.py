@@ -1,0 +1,120 @@
+"""What both objectives choose from, what limits them, and what they answer."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from irsgeo.arrays import Floats, Ints, expand_ranges
+
+Status: TypeAlias = Literal["optimal", "feasible", "time_limit"]
+
+# Sums of costs round differently in different orders; a plan exactly on budget must still fit.
+COST_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Constraints (15d) to (15f). Infinity means no limit."""
+
+    max_panels: float = math.inf
+    max_total_elements: float = math.inf
+    max_cost: float = math.inf
+
+    def allow(self, panels: float, elements: float, cost: float) -> bool:
+        """Tell whether these totals are within all three limits."""
+        return (
+            panels <= self.max_panels
+            and elements <= self.max_total_elements
+            and cost <= self.max_cost * (1 + COST_TOLERANCE)
+        )
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each site with each of its sizes, by site and then by rising size."""
+
+    site: Ints
+    elements: Ints
+    cost: Floats
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The sites that may take one panel each.
+
+    Site n takes `min_elements[n]`, or that plus a multiple of `element_step`, up to
+    `max_elements[n]`, which is itself such a size. Its cost is Eq. (13).
+
+    Attributes:
+        facade: Each site's index into `facade_capacity`.
+        facade_capacity: The most panels that each facade may still take.
+    """
+
+    min_elements: Ints
+    max_elements: Ints
+    element_step: int
+    fixed_cost: Floats
+    cost_per_element: Floats
+    facade: Ints
+    facade_capacity: Ints
+
+    @property
+    def size_count(self) -> Ints:
+        """How many sizes each site takes."""
+        return (self.max_elements - self.min_elements) // self.element_step + 1
+
+    def options(self) -> Options:
+        """List every site with every size."""
+        site, steps = expand_ranges(np.zeros_like(self.facade), self.size_count)
+        elements = self.min_elements[site] + steps * self.element_step
+        return Options(
+            site, elements, self.fixed_cost[site] + self.cost_per_element[site] * elements
+        )
+
+    def cost(self, elements: Ints) -> Floats:
+        """Return each site's cost at these sizes, where 0 elements is no panel."""
+        return np.where(elements > 0, self.fixed_cost + self.cost_per_element * elements, 0.0)
+
+    def fit(self, elements: Ints, limits: Limits) -> bool:
+        """Tell whether these sizes keep to the sites' sizes, the facades and the limits."""
+        used = elements > 0
+        above_min = elements - self.min_elements
+        sized = (above_min >= 0) & (above_min % self.element_step == 0)
+        on_facade = np.bincount(self.facade[used], minlength=len(self.facade_capacity))
+        return bool(
+            (sized & (elements <= self.max_elements))[used].all()
+            and (on_facade <= self.facade_capacity).all()
+            and limits.allow(int(used.sum()), int(elements.sum()), self.cost(elements).sum())
+        )
+
+
+@dataclass(frozen=True)
+class Method:
+    """Which algorithm to run, and how."""
+
+    algorithm: str = "exact"
+    time_limit_s: float = 60.0
+    seed: int = 0
+    rounding_trials: int = 50
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A feasible answer for a planner.
+
+    Attributes:
+        elements: The size at each site; 0 is no panel.
+        status: `optimal` only where that is proven.
+        gap: The proven relative distance from the optimum, from 0 to 1; None if nothing is proven.
+        remarks: Sentences for the plan's notices, such as that a rounding fell back.
+        details: More about the solve for `plan.json`, such as bounds and guarantees. Strict JSON.
+    """
+
+    elements: Ints
+    status: Status
+    gap: float | None
+    remarks: tuple[str, ...] = ()
+    details: Mapping[str, object] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Joins the stages into a `Plan`; explains, evaluates and compares."""

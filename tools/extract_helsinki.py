@@ -1,0 +1,60 @@
+"""Make the bundled buildings and lamps from the OpenStreetMap extract that pyrosm ships.
+
+Run it with a Python that has pyrosm, which irsgeo does not depend on.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pyrosm
+import shapely
+
+FOLDER = Path(__file__).parent.parent / "irsgeo" / "data" / "helsinki"
+CREDIT = "© OpenStreetMap contributors, ODbL"
+TAGS = (
+    "name",
+    "building",
+    "height",
+    "min_height",
+    "building:levels",
+    "building:min_level",
+    "location",
+)
+
+
+def feature(name: str, geometry: shapely.Geometry, tags: dict[str, str]) -> dict[str, Any]:
+    """Return a GeoJSON feature, at OpenStreetMap's own precision."""
+    rounded = shapely.transform(shapely.orient_polygons(geometry), lambda points: points.round(7))
+    return {
+        "type": "Feature",
+        "id": name,
+        "properties": tags,
+        "geometry": rounded.__geo_interface__,
+    }
+
+
+def kept_tags(row: dict[str, Any]) -> dict[str, str]:
+    """Return the tags that bear on a plan. pyrosm puts the rarer ones in a JSON column."""
+    tags = row | (json.loads(row["tags"]) if isinstance(row["tags"], str) else {})
+    return {key: tags[key] for key in TAGS if isinstance(tags.get(key), str)}
+
+
+def write(name: str, features: list[dict[str, Any]]) -> None:
+    """Write a collection with one feature a line."""
+    lines = [json.dumps(one, ensure_ascii=False, separators=(",", ":")) for one in features]
+    head = f'{{"type":"FeatureCollection","copyright":"{CREDIT}","features":[\n'
+    (FOLDER / name).write_text(head + ",\n".join(lines) + "\n]}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    extract = pyrosm.OSM(pyrosm.get_data("helsinki_pbf"))
+    buildings = extract.get_buildings().to_dict("records")
+    lamps = extract.get_data_by_custom_criteria(
+        {"highway": ["street_lamp"]}, keep_ways=False, keep_relations=False
+    ).to_dict("records")
+    write(
+        "buildings.geojson",
+        [feature(f"{b['osm_type']}/{b['id']}", b["geometry"], kept_tags(b)) for b in buildings],
+    )
+    write("lamps.geojson", [feature(f"lamp-{p['id']}", p["geometry"], {}) for p in lamps])
