@@ -46,6 +46,17 @@ PAPER_DEFAULTS: dict[str, dict[str, Any]] = {
 }
 
 
+def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn `{"radio": {"model": x}}` into `{"radio.model": x}`, one level deep."""
+    flat: dict[str, Any] = {}
+    for name, table in tables.items():
+        if isinstance(table, Mapping):
+            flat |= {f"{name}.{key}": value for key, value in table.items()}
+        else:
+            flat[name] = table
+    return flat
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
@@ -298,14 +309,3 @@ class Scenario(Section):
         scenario = validate(filled)
         scenario._given = tables
         return scenario
-
-
-def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """Turn `{"radio": {"model": x}}` into `{"radio.model": x}`, one level deep."""
-    flat: dict[str, Any] = {}
-    for name, table in tables.items():
-        if isinstance(table, Mapping):
-            flat |= {f"{name}.{key}": value for key, value in table.items()}
-        else:
-            flat[name] = table
-    return flat
