@@ -1,0 +1,1 @@
+"""Speed, as ratios against a peer in one run. Run all with `make bench`."""
