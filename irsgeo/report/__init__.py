@@ -1,0 +1,33 @@
+"""A `Plan` as a map, tables and GIS files.
+
+The work is imported on first use, so that `report.basemap` and `report.csv_table` load quickly.
+"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import folium
+
+    from irsgeo.planning.result import Plan
+
+
+def plan_map(plan: "Plan") -> "folium.Map":
+    """Return the map. Saved, rendered or shown in a notebook, it is the whole offline page."""
+    from irsgeo.report.plan_page import build_map
+
+    return build_map(plan)
+
+
+def plan_files(plan: "Plan") -> dict[str, bytes]:
+    """Return each result file by name, with `plan.json` last."""
+    from irsgeo.report.files import build_files
+
+    return build_files(plan)
+
+
+def write_plan(plan: "Plan", folder: Path) -> list[Path]:
+    """Write the result files into `folder`, all or none, and return their paths."""
+    from irsgeo.report.folder import write_results
+
+    return write_results(folder, plan_files(plan), inputs=plan._backdrop.files)

@@ -1,0 +1,41 @@
+"""Which files a plan has, and what `plan.json` holds."""
+
+from dataclasses import asdict
+from typing import Any
+
+from irsgeo.planning.result import Plan
+from irsgeo.report.csv_table import csv_bytes
+from irsgeo.report.geojson import geojson_bytes
+from irsgeo.report.layers import plan_layers
+from irsgeo.report.plan_page import build_map
+from irsgeo.report.values import json_bytes, records
+
+PLAN_FORMAT_VERSION = 1
+TABLES = ("panels", "links", "paths")
+
+
+def build_files(plan: Plan) -> dict[str, bytes]:
+    """Return each result file by name. `plan.json` is last, so it marks a complete folder."""
+    layers = plan_layers(plan)
+    files = {"map.html": build_map(plan).get_root().render().encode()}
+    files |= {f"{name}.geojson": geojson_bytes(layer) for name, layer in layers.items()}
+    files |= {f"{name}.csv": csv_bytes(layers[name]) for name in TABLES}
+    if "gpkg" in plan.scenario.report.formats:
+        from irsgeo.report.geopackage import geopackage_bytes
+
+        files["plan.gpkg"] = geopackage_bytes(layers)
+    if "kml" in plan.scenario.report.formats:
+        from irsgeo.report.kml import kml_bytes
+
+        files["plan.kml"] = kml_bytes(plan.scenario.name, plan._backdrop.credit, layers)
+    document: dict[str, Any] = {
+        "format_version": PLAN_FORMAT_VERSION,
+        "summary": asdict(plan.summary),
+        "solver": vars(plan.solver),
+        "notices": [asdict(notice) for notice in plan.notices],
+        "credit": plan._backdrop.credit,
+        "files": [*files, "plan.json"],
+        "scenario": plan.scenario.model_dump(),
+    }
+    tables = {name: records(layers[name]) for name in TABLES}
+    return files | {"plan.json": json_bytes(document, tables)}

@@ -1,0 +1,89 @@
+"""What the page's scripts are told of a plan. It holds no file path and no timing."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.planning.result import Plan
+from irsgeo.report.basemap import tile_layer
+from irsgeo.report.footprints import footprint_data
+from irsgeo.report.packing import pack_areas, pack_lines
+from irsgeo.report.values import columns, plain, rounded
+
+MAX_ALTERNATIVES = 30_000
+MIN_ALTERNATIVES_PER_LINK = 5
+SHOWN_SETTINGS = {
+    "buildings": {"default_height_m"},
+    "sites": {"heights_m", "max_incidence_deg", "max_distance_m"},
+    "radio": True,
+    "panels": {"min_elements", "max_elements", "fixed_cost", "cost_per_element"}
+    | {"cost_per_height_m"},
+    "budget": True,
+    "solve": {"objective", "target_outage"},
+}
+
+
+def page_data(plan: Plan) -> dict[str, Any]:
+    """Return the plan as strict JSON. Tables go by column, and name each other's rows by index."""
+    backdrop, links, panels, paths = plan._backdrop, plan.links, plan.panels, plan.paths
+    alternatives, facade_count = _best_alternatives(plan)
+    facades = backdrop.facades
+    facades = facades[facades["id"].isin(pd.concat([panels["facade"], alternatives["facade"]]))]
+    link_ids, panel_ids, facade_ids = (pd.Index(table["id"]) for table in (links, panels, facades))
+    mentioned = pd.concat([facades["building"], panels["building"], links["blocked_by"]])
+    exclusions = shapely.get_parts(backdrop.exclusions.geometry.to_numpy())
+    return {
+        "name": plan.scenario.name,
+        "centre": [backdrop.frame.lat_deg, backdrop.frame.lon_deg],
+        "credit": backdrop.credit,
+        "basemap": tile_layer(plan.scenario.report),
+        "settings": plain(plan.scenario.model_dump(include=SHOWN_SETTINGS)),  # type: ignore[arg-type]
+        "summary": plain(asdict(plan.summary)),
+        "solver": plain({key: getattr(plan.solver, key) for key in ("algorithm", "status", "gap")}),
+        "notices": [{"message": one.message, "level": one.level} for one in plan.notices],
+        "links": _table(links.drop(columns="panels").assign(facade_count=facade_count)),
+        "panels": _table(
+            panels.drop(columns="links").assign(facade=facade_ids.get_indexer(panels["facade"]))
+        ),
+        "paths": _table(
+            paths.assign(
+                link=link_ids.get_indexer(paths["link"]),
+                panel=panel_ids.get_indexer(paths["panel"]),
+                log10_outage=paths["log10_outage"].round(4),
+                share=paths["share"].round(4),
+            )
+        ),
+        "facades": _table(facades[["id", "building", "length_m", "height_m", "min_height_m"]]),
+        "facade_lines": pack_lines(facades.geometry.to_numpy(), backdrop.frame),
+        "alternatives": _table(
+            alternatives[["height_m", "elements", "margin_db", "log10_neg_beta"]].assign(
+                link=link_ids.get_indexer(alternatives["link"]),
+                facade=facade_ids.get_indexer(alternatives["facade"]),
+                site=alternatives["site"].where(alternatives["facade"] == "", ""),
+                log10_neg_beta=alternatives["log10_neg_beta"].round(3),
+            )
+        ),
+        "alternative_sites": pack_lines(
+            np.asarray(shapely.points(alternatives[["x_m", "y_m"]].to_numpy(float))), backdrop.frame
+        ),
+        "buildings": footprint_data(plan, mentioned.unique().tolist()),
+        "exclusions": pack_areas(exclusions[~shapely.is_empty(exclusions)], backdrop.frame),
+    }
+
+
+def _table(table: pd.DataFrame) -> dict[str, list[Any]]:
+    return columns(rounded(table, decimals=3))
+
+
+def _best_alternatives(plan: Plan) -> tuple[pd.DataFrame, Any]:
+    """Return each link's best facades, strongest first, and how many each link has in all."""
+    every = plan._backdrop.alternatives.sort_values(
+        "log10_neg_beta", ascending=False, kind="stable"
+    )
+    counts = every["link"].value_counts().reindex(plan.links["id"], fill_value=0).to_numpy()
+    rank = every.groupby("link", sort=False).cumcount().to_numpy(np.int64)
+    per_link = np.searchsorted(np.cumsum(np.bincount(rank)), MAX_ALTERNATIVES, side="right")
+    return every[rank < max(int(per_link), MIN_ALTERNATIVES_PER_LINK)], counts
