@@ -111,7 +111,7 @@ def _without_variables(program: Program) -> Outcome:
 
 def _to_one(largest: Floats) -> Floats:
     """Return the powers of two that bring these to between 1 and 2, and so lose no digit."""
-    return np.ldexp(1.0, np.minimum(1 - np.frexp(largest)[1], 900))
+    return np.asarray(np.ldexp(1.0, np.minimum(1 - np.frexp(largest)[1], 900)))
 
 
 def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]:

@@ -1,0 +1,162 @@
+"""Good plans without a solver: add, swap and remove panels, many at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from irsgeo.arrays import Bools, Floats, Ints, expand_ranges, first_in_group
+from irsgeo.optimize.serve.model import FULL, Model
+
+# What a link that is nearly served counts for, so that links which need several panels get them.
+_CREDIT = 0.7
+# Under a limit, a round takes only the moves that are nearly as good as its best.
+_NEARLY_BEST = 0.8
+_PASSES = 4
+_NONE = -1
+
+
+@dataclass(frozen=True)
+class _Moves:
+    """Changes to a plan, each of which puts option `new` in the place of `old`; either may be none.
+
+    Attributes:
+        change: Moves by links: the change in cover.
+        usage: Moves by limits: the change in panels, elements and cost.
+    """
+
+    new: Ints
+    old: Ints
+    change: sparse.csr_array
+    usage: Floats
+
+    def per_move(self, per_entry: Floats | Bools) -> Floats:
+        """Add up one value for each entry of `change`."""
+        move = np.repeat(np.arange(len(self.new)), np.diff(self.change.indptr))
+        return np.bincount(move, per_entry, len(self.new)).astype(float)
+
+
+def improve(model: Model, plan: Bools) -> Bools:
+    """Spend on what serves the most weight for its price, and save where no link is lost."""
+    best = trim(model, plan)
+    for _ in range(_PASSES):
+        plan = trim(model, _grow(model, best, _CREDIT, by_price=True))
+        plan = trim(model, _grow(model, plan, 0.0, by_price=True))
+        if model.rank(plan) >= model.rank(best):
+            break
+        best = plan
+    return best
+
+
+def largest_gain_first(model: Model) -> Bools:
+    """Add the panel that gains the most, whatever its price, as AEGA and MEGA do."""
+    plan = trim(model, _grow(model, model.empty_plan(), _CREDIT, by_price=False), swap=False)
+    return trim(model, _grow(model, plan, 0.0, by_price=False), swap=False)
+
+
+def trim(model: Model, plan: Bools, *, swap: bool = True) -> Bools:
+    """Remove panels, or swap them for cheaper or smaller ones, while no link is lost."""
+    while True:
+        chosen = np.flatnonzero(plan)
+        new, old = np.full(len(chosen), _NONE), chosen
+        if swap:
+            displaced = _displaced(model, plan)
+            others = np.flatnonzero(~plan & (displaced != _NONE))
+            others = others[model.cost[others] <= model.cost[displaced[others]]]
+            new, old = np.append(new, others), np.append(old, displaced[others])
+        moves = _moves(model, new, old)
+        before = model.covered(plan)[moves.change.indices]
+        lost = moves.per_move((before >= FULL) & (before + moves.change.data < FULL))
+        _, elements, cost = moves.usage.T
+        good = np.flatnonzero((lost == 0) & ((cost < 0) | (elements < 0)))
+        good = _affordable(model, plan, moves, good[np.lexsort((elements[good], cost[good]))])
+        after = _apply(model, plan, moves, good)
+        if after is None:
+            return plan
+        plan = after
+
+
+def _grow(model: Model, plan: Bools, credit: float, *, by_price: bool) -> Bools:
+    weight = model.weight / model.weight.max(initial=0)
+    limited = np.isfinite(model.allowance)
+    unit_price = np.divide(1, model.allowance, np.zeros(3), where=model.allowance > 0)
+    if not limited.any():
+        unit_price[2] = 1.0
+
+    def worth(covered: Floats) -> Floats:
+        return np.where(covered >= FULL, 1.0, credit * covered * (1 + covered) / 2)
+
+    while True:
+        covered = model.covered(plan)
+        displaced = _displaced(model, plan)
+        helps = ~plan & (model.cover @ (covered < FULL) > 0)
+        new = np.flatnonzero(helps if by_price else helps & (displaced == _NONE))
+        moves = _moves(model, new, displaced[new])
+        link = moves.change.indices
+        gains = weight[link] * (worth(covered[link] + moves.change.data) - worth(covered)[link])
+        gain = moves.per_move(gains)
+        price = np.maximum(moves.usage @ unit_price, 1e-12) if by_price else 1.0
+        score = gain / price
+        good = np.flatnonzero(gain > 1e-9 * moves.per_move(np.abs(gains)))
+        good = good[np.lexsort((moves.usage[good, 2], -score[good]))]
+        good = _affordable(model, plan, moves, good)
+        if limited.any() and len(good):
+            good = good[score[good] >= _NEARLY_BEST * score[good[0]]]
+        after = _apply(model, plan, moves, good)
+        if after is None:
+            return plan
+        plan = after
+
+
+def _displaced(model: Model, plan: Bools) -> Ints:
+    """Name the panel that each option would push out: its site's, or a full facade's weakest."""
+    chosen = np.flatnonzero(plan)
+    on_site = np.full(model.site.max(initial=0) + 1, _NONE)
+    on_site[model.site[chosen]] = chosen
+    on_facade = np.full(model.facade.max(initial=0) + 1, _NONE)
+    strength = (model.cover @ (model.weight / np.maximum(model.covered(plan), 1)))[chosen]
+    weakest = chosen[first_in_group(model.facade[chosen], strength)]
+    full = weakest[
+        np.bincount(model.facade[chosen])[model.facade[weakest]] >= model.capacity[weakest]
+    ]
+    on_facade[model.facade[full]] = full
+    return np.where(on_site[model.site] != _NONE, on_site[model.site], on_facade[model.facade])
+
+
+def _moves(model: Model, new: Ints, old: Ints) -> _Moves:
+    option = np.column_stack([new, old])
+    real = option != _NONE
+    sign = np.broadcast_to([1.0, -1.0], option.shape)
+    step = sparse.csr_array(
+        (sign[real], option[real], np.append(0, np.cumsum(real.sum(axis=1)))),
+        shape=(len(new), model.option_count),
+    )
+    return _Moves(new, old, step @ model.cover, step @ model.usage)
+
+
+def _affordable(model: Model, plan: Bools, moves: _Moves, ranked: Ints) -> Ints:
+    left = model.allowance - model.usage[plan].sum(axis=0)
+    return ranked[(moves.usage[ranked] <= np.maximum(left, 0)).all(axis=1)]
+
+
+def _apply(model: Model, plan: Bools, moves: _Moves, ranked: Ints) -> Bools | None:
+    """Make each move that is the first on its facade and at all its links; None if there is none.
+
+    Such moves do not affect one another, so each does what it was judged to do.
+    """
+    facade = model.facade[np.maximum(moves.new, moves.old)[ranked]]
+    ranked = ranked[np.sort(np.unique(facade, return_index=True)[1])]
+    indptr = moves.change.indptr
+    rank, entry = expand_ranges(indptr[ranked], np.diff(indptr)[ranked])
+    link = moves.change.indices[entry]
+    first = np.full(len(model.weight), len(ranked))
+    np.minimum.at(first, link, rank)
+    ranked = ranked[np.bincount(rank, first[link] != rank, len(ranked)) == 0]
+
+    totals = model.usage[plan].sum(axis=0) + np.cumsum(moves.usage[ranked], axis=0)
+    ranked = ranked[np.logical_and.accumulate((totals <= model.allowance).all(axis=1))]
+    after = plan.copy()
+    new, old = moves.new[ranked], moves.old[ranked]
+    after[old[old != _NONE]] = False
+    after[new[new != _NONE]] = True
+    return after if len(ranked) and model.within_limits(after) else None

@@ -1,0 +1,159 @@
+"""The serve problem as it is given, and as the algorithms see it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from irsgeo.arrays import Bools, Floats, Ints
+from irsgeo.optimize.choice import COST_TOLERANCE, Candidates, Limits
+
+# Shares that add up to exactly a link's need may round to just under it.
+SLACK = 1e-10
+FULL = 1 - SLACK
+# Sums of weights that differ by less than this fraction are equal, as 0.1 + 0.2 and 0.3 are.
+WEIGHT_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class ServeProblem:
+    """Serve the most weight within the limits, then pay the least.
+
+    Attributes:
+        candidates: The sites, whose smallest size is 1 or more.
+        share: Links by `candidates.options()`: min(1, ln P / ln target), not falling with size.
+        need: What each link's shares must add up to: 1 less the shares of existing panels.
+        weight: What each link is worth, 0 or more.
+    """
+
+    candidates: Candidates
+    share: sparse.csr_array
+    need: Floats
+    weight: Floats
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Model:
+    """The options still in question, and the links that still want a panel.
+
+    A plan is a mask over the options, which are in order of site and then of size.
+
+    Attributes:
+        cover: Options by links: the fraction of the link's need that the option meets, up to 1.
+        capacity: For each option, the most panels on its facade.
+    """
+
+    cover: sparse.csr_array
+    site: Ints
+    facade: Ints
+    capacity: Ints
+    elements: Ints
+    cost: Floats
+    weight: Floats
+    limits: Limits
+
+    @property
+    def option_count(self) -> int:
+        """How many options there are."""
+        return len(self.site)
+
+    @property
+    def entry_option(self) -> Ints:
+        """The option of each stored entry of `cover`."""
+        return np.repeat(np.arange(self.option_count), np.diff(self.cover.indptr))
+
+    @property
+    def usage(self) -> Floats:
+        """Options by the three limits: panels, elements and cost."""
+        return np.column_stack([np.ones(self.option_count), self.elements, self.cost])
+
+    @property
+    def allowance(self) -> Floats:
+        """The three limits, in the order of `usage`."""
+        limits = self.limits
+        return np.array(
+            [limits.max_panels, limits.max_total_elements, limits.max_cost * (1 + COST_TOLERANCE)]
+        )
+
+    def empty_plan(self) -> Bools:
+        """Return the plan with no panel."""
+        return np.zeros(self.option_count, dtype=bool)
+
+    def covered(self, plan: Bools) -> Floats:
+        """Return the fraction of each link's need that the plan meets."""
+        return np.asarray(plan.astype(float) @ self.cover)
+
+    def served(self, plan: Bools) -> Bools:
+        """Tell which links the plan serves."""
+        return self.covered(plan) >= FULL
+
+    def within_limits(self, plan: Bools) -> bool:
+        """Tell whether the plan keeps to the three limits."""
+        return self.limits.allow(plan.sum(), self.elements[plan].sum(), self.cost[plan].sum())
+
+    def rank(self, plan: Bools) -> tuple[float, float]:
+        """Return the weight left unserved, then the cost: the lower, the better the plan."""
+        return math.fsum(self.weight[~self.served(plan)]), math.fsum(self.cost[plan])
+
+    def only(self, options: Ints | Bools) -> Self:
+        """Keep these options, which are in rising order."""
+        return replace(
+            self,
+            cover=self.cover[options],
+            site=self.site[options],
+            facade=self.facade[options],
+            capacity=self.capacity[options],
+            elements=self.elements[options],
+            cost=self.cost[options],
+        )
+
+    def without_idle_links(self) -> Self:
+        """Drop the links that no option helps."""
+        links, column = np.unique(self.cover.indices, return_inverse=True)
+        cover = sparse.csr_array(
+            (self.cover.data, column, self.cover.indptr), shape=(self.option_count, len(links))
+        )
+        return replace(self, cover=cover, weight=self.weight[links])
+
+
+def model_of(problem: ServeProblem) -> Model:
+    """Keep the links that want a panel, and the options that help one and fit the limits alone."""
+    options = problem.candidates.options()
+    wanting = np.flatnonzero((problem.need > SLACK) & (problem.weight > 0))
+    cover = sparse.csr_array(problem.share[wanting].T, dtype=float)
+    cover.eliminate_zeros()
+    cover.data /= problem.need[wanting][cover.indices]
+    cover.data[cover.data >= FULL] = 1.0
+    facade = problem.candidates.facade[options.site]
+    model = Model(
+        cover=cover,
+        site=options.site,
+        facade=facade,
+        capacity=problem.candidates.facade_capacity[facade],
+        elements=options.elements,
+        cost=options.cost.astype(float),
+        weight=problem.weight[wanting].astype(float),
+        limits=problem.limits,
+    )
+    fits = (model.capacity > 0) & (model.usage <= model.allowance).all(axis=1)
+    return model.only(fits & (np.diff(cover.indptr) > 0))
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A feasible plan, and what is proven about the best one.
+
+    Attributes:
+        least_lost: Every plan leaves at least this weight of the model's links unserved.
+        least_cost: Every plan of the most weight costs at least this. None until `plan` is
+            proven to be of the most weight.
+    """
+
+    plan: Bools
+    least_lost: float | None = None
+    least_cost: float | None = None
+    timed_out: bool = False
+    remarks: tuple[str, ...] = ()

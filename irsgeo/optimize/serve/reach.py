@@ -1,0 +1,72 @@
+"""What each link can get at best, and which shares can therefore make no difference."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from irsgeo.arrays import Floats, Ints
+from irsgeo.optimize.serve.model import FULL, Model
+
+
+def fewest_panels(model: Model) -> tuple[Floats, Floats]:
+    """Find how many panels each link needs at least; infinity if no number will do.
+
+    Returns:
+        That number, and the most of its need that one panel fewer can meet.
+    """
+    link, share = _best_shares(model, model.cover)
+    count = np.bincount(link, minlength=len(model.weight))
+    start = np.cumsum(count) - count
+    fewest, short = np.full(len(count), np.inf), np.zeros(len(count))
+    open_links, taken = np.flatnonzero(count), 0
+    while len(open_links):
+        total = short[open_links] + share[start[open_links] + taken]
+        taken += 1
+        done = total >= FULL
+        fewest[open_links[done]] = taken
+        short[open_links[~done]] = total[~done]
+        open_links = open_links[~done & (count[open_links] > taken)]
+    return fewest, short
+
+
+def simplify_shares(model: Model) -> Model:
+    """Drop the links out of reach, and round the shares of links that only count panels.
+
+    Let a link need k panels at least. Any k shares of 1/k or more serve it. If the smaller shares
+    together cannot make up for one of those, they become 0 and the others 1/k. The same plans
+    serve the link as before, but more options are alike, and the relaxation is tighter.
+    """
+    fewest, short = fewest_panels(model)
+    cover = model.cover.copy()
+    link = cover.indices
+    in_reach = np.isfinite(fewest) & (fewest <= model.limits.max_panels)
+    even = 1 / fewest[link]
+    large = cover.data >= even
+    small = cover.copy()
+    small.data[large] = 0
+    small_link, small_share = _best_shares(model, small)
+    counts = short + np.bincount(small_link, small_share, len(short)) < FULL
+    cover.data = np.where(counts[link], even * large, cover.data) * in_reach[link]
+    cover.eliminate_zeros()
+    return replace(model, cover=cover).only(np.diff(cover.indptr) > 0).without_idle_links()
+
+
+def _best_shares(model: Model, cover: sparse.csr_array) -> tuple[Ints, Floats]:
+    """List the largest shares that each link can have at once, by link and then falling."""
+    by_link = cover.tocsc()
+    by_link.eliminate_zeros()
+    link = np.repeat(np.arange(cover.shape[1]), np.diff(by_link.indptr))
+    site = model.site[by_link.indices]
+    last_of_site = (np.diff(link, append=-1) != 0) | (np.diff(site, append=-1) != 0)
+    link, option, share = (part[last_of_site] for part in (link, by_link.indices, by_link.data))
+
+    order = np.lexsort((-share, model.facade[option], link))
+    link, option, share = link[order], option[order], share[order]
+    first = (np.diff(link, prepend=-1) != 0) | (np.diff(model.facade[option], prepend=-1) != 0)
+    position = np.arange(len(link))
+    has_room = position - np.maximum.accumulate(position * first) < model.capacity[option]
+    link, share = link[has_room], share[has_room]
+
+    order = np.lexsort((-share, link))
+    return link[order], share[order]

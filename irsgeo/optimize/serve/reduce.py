@@ -1,0 +1,97 @@
+"""Make the problem smaller without losing its optimum: prune options, and split it into parts."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from irsgeo.arrays import Bools, Ints, expand_ranges
+from irsgeo.optimize.serve.model import Model
+
+# On a facade that takes more panels than this, an option's rivals are not counted.
+_MOST_RIVALS = 8
+# Where few options beat one another, pruning would take quadratic time. It stops after this many
+# comparisons of shares, plus so many for each share.
+_COMPARISONS = 30_000_000
+_COMPARISONS_PER_SHARE = 20
+
+
+def prune(model: Model) -> Model:
+    """Drop the options that a best plan can do without.
+
+    An option beats another on its facade if it gives each link as much, costs no more and, where
+    elements are limited, has no more. The beaten one can go if a rival can always take its place:
+    one on its own site, one that serves all its links alone, or one on each of as many sites as
+    the facade takes panels.
+    """
+    model = model.only(_adds_to_smaller_size(model))
+    return model.only(~_replaceable(model))
+
+
+def _adds_to_smaller_size(model: Model) -> Bools:
+    adds = np.diff(model.site, prepend=-1) != 0
+    adds[1:] |= np.diff((model.cover[1:] - model.cover[:-1]).indptr) > 0
+    return adds
+
+
+def _replaceable(model: Model) -> Bools:
+    """Sieve all facades at once: each one's best open option stays, and strikes those it beats."""
+    indptr, share = model.cover.indptr, model.cover.data
+    length = np.diff(indptr)
+    # A slot is a link as seen from one facade.
+    slots, slot = np.unique(
+        model.facade[model.entry_option] * len(model.weight) + model.cover.indices,
+        return_inverse=True,
+    )
+    size = model.elements * math.isfinite(model.limits.max_total_elements)
+    width = min(int(model.capacity.max(initial=1)), _MOST_RIVALS)
+    rival_sites = np.full((model.option_count, width), -1)
+    rival_count = np.zeros(model.option_count, dtype=np.int64)
+    struck = model.empty_plan()
+
+    queue = np.lexsort((model.elements, -model.cover.sum(axis=1), size, model.cost, model.facade))
+    comparisons = _COMPARISONS + _COMPARISONS_PER_SHARE * len(share)
+    while len(queue) and comparisons > 0:
+        leads = np.diff(model.facade[queue], prepend=-1) != 0
+        leader = queue[leads][np.cumsum(leads) - 1]
+        owner, entry = expand_ranges(indptr[queue], length[queue])
+        comparisons -= len(entry)
+        leading = np.zeros(len(slots))
+        leading[slot[entry[leads[owner]]]] = share[entry[leads[owner]]]
+        rival_share, starts = leading[slot[entry]], np.cumsum(length[queue]) - length[queue]
+        beaten = np.logical_and.reduceat(rival_share >= share[entry], starts)
+        beaten &= ~leads & (size[leader] <= size[queue])
+        served_alone = np.logical_and.reduceat(rival_share == 1, starts)[beaten]
+
+        loser, site = queue[beaten], model.site[leader[beaten]]
+        new = (rival_sites[loser] != site[:, None]).all(axis=1) & (rival_count[loser] < width)
+        rival_sites[loser[new], rival_count[loser[new]]] = site[new]
+        rival_count[loser[new]] += 1
+        struck[loser] = (
+            served_alone
+            | (site == model.site[loser])
+            | (rival_count[loser] >= model.capacity[loser])
+        )
+        queue = queue[~leads & ~struck[queue]]
+    return struck
+
+
+def split(model: Model, batch_options: int) -> list[Ints]:
+    """Group the options into parts that share no link and no facade, the smallest first.
+
+    Parts of fewer than `batch_options` are joined up to about that size, because each call of the
+    solver has a cost of its own.
+    """
+    links = len(model.weight)
+    nodes = links + int(model.facade.max(initial=0)) + 1
+    edges = (model.cover.indices, links + model.facade[model.entry_option])
+    graph = sparse.coo_array((np.ones(model.cover.nnz), edges), shape=(nodes, nodes))
+    part = connected_components(graph, directed=False)[1][links + model.facade]
+
+    size = np.bincount(part)
+    by_size = np.argsort(size, kind="stable")
+    batch = np.empty_like(by_size)
+    batch[by_size] = np.cumsum(np.minimum(size[by_size], batch_options)) // batch_options
+    order = np.argsort(batch[part], kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(batch[part][order])) + 1)

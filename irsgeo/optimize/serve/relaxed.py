@@ -1,0 +1,96 @@
+"""LPR-GA and LPR-RA for many links: relax, round, stay feasible."""
+
+from collections import Counter
+
+import cvxpy as cp
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats
+from irsgeo.errors import SolverError
+from irsgeo.optimize.choice import Method
+from irsgeo.optimize.serve.greedy import improve
+from irsgeo.optimize.serve.model import WEIGHT_TOLERANCE, Answer, Model
+from irsgeo.optimize.serve.rows import program_of
+
+_ZERO = 1e-6
+_FELL_BACK = "No trial of lpr-ra kept to the limits, so this is the greedy rounding of lpr-ga."
+
+
+def relax_and_round(model: Model, method: Method) -> Answer:
+    """Round the relaxation greedily or at random, then spend what is left and save what is idle."""
+    fraction, least_lost, least_cost = _relax(model)
+    plan = _round_at_random(model, fraction, method) if method.algorithm == "lpr-ra" else None
+    remarks: tuple[str, ...] = ()
+    if plan is None:
+        plan = _round_greedily(model, fraction)
+        if method.algorithm == "lpr-ra":
+            remarks = (_FELL_BACK,)
+    plan = improve(model, plan)
+    lost = model.rank(plan)[0]
+    if lost <= least_lost * (1 + WEIGHT_TOLERANCE):
+        return Answer(plan, lost, least_cost, remarks=remarks)
+    return Answer(plan, least_lost, remarks=remarks)
+
+
+def _relax(model: Model) -> tuple[Floats, float, float]:
+    """Return each option's fraction, the least weight given up, and the least cost at that."""
+    program = program_of(model)
+    variables = cp.Variable(len(program.cost), bounds=[0, 1])
+    built, given_up = variables[: model.option_count], variables[model.option_count :]
+    # HiGHS's tolerances are absolute, so every row and objective is brought to about 1.
+    largest = abs(program.matrix).max(axis=1).toarray().ravel()
+    scale = 1 / np.where(largest > 0, largest, 1)
+    rows = (program.matrix * scale[:, None]).tocsr() @ variables <= program.row_upper * scale
+    weight_unit, cost_unit = model.weight.max(), model.cost.max() or 1.0
+
+    lost = (model.weight / weight_unit) @ given_up
+    least_lost = _minimum(lost, [rows])
+    least_cost = _minimum((model.cost / cost_unit) @ built, [rows, lost <= least_lost + 1e-9])
+    return np.clip(built.value, 0, 1), least_lost * weight_unit, least_cost * cost_unit
+
+
+def _minimum(objective: cp.Expression, constraints: list[cp.Constraint]) -> float:
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    problem.solve(solver=cp.HIGHS)
+    if problem.status != cp.OPTIMAL:
+        raise SolverError(f"The relaxation was not solved: {problem.status}")
+    return max(float(problem.value), 0.0)
+
+
+def _round_greedily(model: Model, fraction: Floats) -> Bools:
+    """Take the options by falling fraction, each if it still fits (after Algorithm 1)."""
+    order = np.argsort(-fraction.round(6), kind="stable")
+    plan, usage, left = model.empty_plan(), model.usage, model.allowance
+    on_facade: Counter[int] = Counter()
+    sites: set[int] = set()
+    for option in order[fraction[order] > _ZERO]:
+        site, facade = model.site[option], model.facade[option]
+        has_room = site not in sites and on_facade[facade] < model.capacity[option]
+        if has_room and (usage[option] <= left).all():
+            plan[option] = True
+            left = left - usage[option]
+            sites.add(site)
+            on_facade[facade] += 1
+    return plan
+
+
+def _round_at_random(model: Model, fraction: Floats, method: Method) -> Bools | None:
+    """Take each option with its fraction as the chance (after Algorithm 2); keep the best trial.
+
+    A facade's fractions are laid end to end, and those at a random offset plus 0, 1, 2, ... are
+    taken. So only the three limits can fail, never a site or a facade.
+    """
+    options = np.flatnonzero(fraction > _ZERO)
+    options = options[np.argsort(model.facade[options], kind="stable")]
+    facades, facade = np.unique(model.facade[options], return_inverse=True)
+    # A little less than the fraction, in case the solver filled a facade just over the brim.
+    edges = np.append(0, np.cumsum(fraction[options] - _ZERO))
+    rng = np.random.default_rng(method.seed)
+    best = None
+    for _ in range(method.rounding_trials):
+        offset = rng.random(len(facades))[facade]
+        plan = model.empty_plan()
+        plan[options] = np.floor(edges[1:] + offset) > np.floor(edges[:-1] + offset)
+        if model.within_limits(plan) and (best is None or model.rank(plan) < model.rank(best)):
+            best = plan
+    return best

@@ -1,0 +1,82 @@
+"""The serve problem as a linear program.
+
+variables   x[o] = 1 if option o is built, then u[l] = 1 if link l is given up
+each link   sum of cover[o, l] * x[o] + u[l] >= 1
+each site   sum of x[o] <= 1
+each facade sum of x[o] <= its capacity
+each limit  Eq. (15d) to (15f)
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from irsgeo.arrays import Floats, Ints
+from irsgeo.optimize.highs import Program
+from irsgeo.optimize.serve.model import FULL, Model
+
+
+def program_of(model: Model) -> Program:
+    """Return the constraints, all as `matrix @ x <= row_upper`, with no objective yet."""
+    links = len(model.weight)
+    rounded, rounded_link = _rounded_rows(model)
+    link = np.append(np.arange(links), rounded_link)
+    given_up = sparse.eye_array(links, format="csr")[link]
+    shared = np.flatnonzero(model.capacity > 1)
+    sites, _ = _group_rows(model, shared, model.site)
+    facades, member = _group_rows(model, np.arange(model.option_count), model.facade)
+    limited = np.isfinite(model.allowance)
+    matrix = sparse.block_array(
+        [
+            [-sparse.vstack([model.cover.T, rounded]), -given_up],
+            [sites, None],
+            [facades, None],
+            [sparse.csr_array(model.usage.T[limited]), None],
+        ],
+        format="csr",
+    )
+    upper = [
+        -np.ones(len(link)),
+        np.ones(sites.shape[0]),
+        model.capacity[member],
+        model.allowance[limited],
+    ]
+    return Program(
+        np.zeros(model.option_count + links), matrix, -math.inf, np.concatenate(upper), integer=True
+    )
+
+
+def with_row(program: Program, row: Floats, upper: float) -> Program:
+    """Add the constraint `row @ x <= upper`."""
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(row[None])], format="csr"),
+        row_upper=np.append(program.row_upper, upper),
+    )
+
+
+def _group_rows(model: Model, options: Ints, group: Ints) -> tuple[sparse.csr_array, Ints]:
+    """Return a row that counts each group's panels among `options`, and a member of each."""
+    _, first, row = np.unique(group[options], return_index=True, return_inverse=True)
+    shape = (len(first), model.option_count)
+    return sparse.csr_array((np.ones(len(row)), (row, options)), shape=shape), options[first]
+
+
+def _rounded_rows(model: Model) -> tuple[sparse.csr_array, Ints]:
+    """Make links whose shares are uneven count whole panels too (mixed-integer rounding).
+
+    With shares of at most s, a link needs k = ceil(1 / s) panels, and the last has to bring
+    r = 1 - (k - 1) s. A share counts as a whole panel if it is r or more, else as share / r.
+    """
+    rows = sparse.csr_array(model.cover.T)
+    largest = np.zeros(len(model.weight))
+    np.maximum.at(largest, model.cover.indices, model.cover.data)
+    panels = np.ceil(FULL / largest)
+    link = np.flatnonzero(largest * panels > 1 + 1e-6)
+    rows = rows[link]
+    owner = np.repeat(link, np.diff(rows.indptr))
+    last = FULL - (panels - 1) * largest
+    rows.data = rows.data / np.maximum(rows.data, last[owner]) / panels[owner]
+    return rows, link

@@ -1,0 +1,117 @@
+"""From a serve problem to a checked choice, by any of the algorithms."""
+
+import math
+import time
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Ints
+from irsgeo.errors import InputError, SolverError
+from irsgeo.optimize.choice import Candidates, Choice, Method, Status
+from irsgeo.optimize.serve.exact import exact
+from irsgeo.optimize.serve.exhaustive import exhaustive
+from irsgeo.optimize.serve.greedy import largest_gain_first, trim
+from irsgeo.optimize.serve.model import SLACK, Answer, Model, ServeProblem, model_of
+from irsgeo.optimize.serve.reach import simplify_shares
+from irsgeo.optimize.serve.reduce import prune
+from irsgeo.progress import Progress, silent
+
+_BASELINES = ("aega", "mega")
+_ALGORITHMS = ("exact", "lpr-ga", "lpr-ra", *_BASELINES, "exhaustive")
+
+
+def serve(
+    problem: ServeProblem,
+    method: Method,
+    progress: Progress = silent,
+    *,
+    pruned: bool = True,
+    in_parts: bool = True,
+) -> Choice:
+    """Choose the panels. `pruned` and `in_parts` switch the reductions, so that they can be tested.
+
+    Raises:
+        InputError: The algorithm is unknown, or is `exhaustive` and the problem is too large.
+    """
+    deadline = time.monotonic() + method.time_limit_s
+    if method.algorithm not in _ALGORITHMS:
+        raise InputError(f"Unknown algorithm {method.algorithm!r}: use {', '.join(_ALGORITHMS)}")
+    progress("Choosing panels", 0, 0)
+    whole = model_of(problem)
+    if method.algorithm in _BASELINES:
+        sizes = _baseline_sizes(problem.candidates, method.algorithm)
+        whole = whole.only(whole.elements == sizes[whole.site])
+    model = simplify_shares(whole)
+    if pruned and model.option_count:
+        model = prune(model)
+
+    if method.algorithm in _BASELINES:
+        answer = Answer(largest_gain_first(model))
+    elif not model.option_count:
+        answer = Answer(model.empty_plan(), 0.0, 0.0)
+    elif method.algorithm == "exact":
+        answer = exact(model, deadline, progress, in_parts=in_parts)
+    elif method.algorithm == "exhaustive":
+        answer = exhaustive(model)
+    else:
+        from irsgeo.optimize.serve.relaxed import relax_and_round  # cvxpy is slow to import.
+
+        answer = relax_and_round(model, method)
+
+    # Where elements are free, the pruned model may lack the smallest size that would do.
+    elements = _sizes(problem, model, answer.plan)
+    shrinkable = whole.only(whole.elements <= elements[whole.site])
+    plan = trim(shrinkable, shrinkable.elements == elements[shrinkable.site])
+    return _choice(problem, model, answer, _sizes(problem, shrinkable, plan))
+
+
+def _baseline_sizes(candidates: Candidates, algorithm: str) -> Ints:
+    """Give each site its largest size, or the mean of its sizes rounded up (Section V-B)."""
+    if algorithm == "mega":
+        return candidates.max_elements
+    return candidates.min_elements + candidates.size_count // 2 * candidates.element_step
+
+
+def _sizes(problem: ServeProblem, model: Model, plan: Bools) -> Ints:
+    elements = np.zeros(len(problem.candidates.facade), dtype=np.int64)
+    elements[model.site[plan]] = model.elements[plan]
+    return elements
+
+
+def _choice(problem: ServeProblem, model: Model, answer: Answer, elements: Ints) -> Choice:
+    """Check the sizes against the problem as it was given, and say what is proven."""
+    options = problem.candidates.options()
+    shares = problem.share @ (options.elements == elements[options.site]).astype(float)
+    weight = math.fsum(problem.weight[shares >= problem.need - 2 * SLACK])
+    cost = math.fsum(problem.candidates.cost(elements))
+    already = math.fsum(problem.weight[problem.need <= SLACK])
+    claimed = already + math.fsum(model.weight[model.served(answer.plan)])
+    if not problem.candidates.fit(elements, problem.limits) or weight < claimed * (1 - 1e-12):
+        raise SolverError("The chosen panels did not pass the check of limits and shares")
+
+    stage = gap = weight_bound = cost_bound = None
+    if answer.least_cost is not None:
+        stage, weight_bound, cost_bound = "cost", weight, min(answer.least_cost, cost)
+        gap = _gap(cost_bound, cost)
+    elif answer.least_lost is not None:
+        stage = "weight"
+        weight_bound = max(already + math.fsum(model.weight) - answer.least_lost, weight)
+        gap = _gap(weight, weight_bound)
+    status: Status = "time_limit" if answer.timed_out else "feasible"
+    if stage == "cost" and gap == 0:
+        status = "optimal"
+    details = {
+        "gap_stage": stage,
+        "weight": weight,
+        "weight_bound": weight_bound,
+        "cost": cost,
+        "cost_bound": cost_bound,
+        "options": len(options.site),
+        "options_kept": model.option_count,
+    }
+    return Choice(elements, status, gap, answer.remarks, details)
+
+
+def _gap(lower: float, upper: float) -> float:
+    """Return the relative distance; what is only rounding counts as none."""
+    return 1 - lower / upper if lower < upper * (1 - 1e-12) else 0.0
