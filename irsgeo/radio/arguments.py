@@ -1,0 +1,34 @@
+"""Checks on the numbers that users pass to the radio functions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irsgeo.arrays import Floats, Ints
+from irsgeo.errors import InputError
+
+
+def thresholds_and_sizes(u: ArrayLike, elements: ArrayLike) -> tuple[Floats, Ints]:
+    """Return `u` and `elements` as arrays of one shape, or raise `InputError`."""
+    threshold, size = np.asarray(_numbers("u", u), np.float64), _numbers("elements", elements)
+    if not threshold.min(initial=0) >= 0:
+        raise InputError("u must be 0 or more, and not NaN.")
+    whole = size.dtype.kind != "f" or bool((size == np.floor(size)).all())
+    if not (whole and size.min(initial=0) >= 0 and size.max(initial=0) < 2**53):
+        raise InputError("elements must be whole numbers, 0 or more.")
+    try:
+        shape = np.broadcast_shapes(threshold.shape, size.shape)
+    except ValueError:
+        raise InputError(
+            f"u has shape {threshold.shape} and elements {size.shape}, which do not broadcast."
+        ) from None
+    return np.broadcast_to(threshold, shape), np.broadcast_to(np.asarray(size, np.int64), shape)
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats | Ints:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths.") from None
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{name} must be a real number, or an array of them.")
+    return array
