@@ -1,0 +1,50 @@
+"""A DataFrame or GeoDataFrame to a layer. The caller's frame is never changed."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Objects
+from irsgeo.errors import InputError
+from irsgeo.inputs import limits
+from irsgeo.inputs.columns import Columns
+from irsgeo.inputs.layer import Layer, Request
+from irsgeo.inputs.values import as_text
+
+
+def from_frame(table: pd.DataFrame, name: str, format_name: str, request: Request) -> Layer:
+    """Take over a table's geometry, CRS, columns and, where it means something, its index."""
+    limits.check_count(name, len(table), request.limit, "features")
+    limits.check_count(name, table.shape[1], limits.MAX_COLUMNS, "columns")
+    columns = Columns(name)
+    columns.size = len(table)
+    geometries = {}
+    for label, column in table.items():
+        given = column.dropna()
+        if column.dtype.name == "geometry":
+            geometries[label] = gpd.GeoSeries(column)
+        elif len(given) and isinstance(given.iloc[0], shapely.Geometry):
+            is_shape = shapely.is_geometry(column.to_numpy())
+            geometries[label] = gpd.GeoSeries(np.where(is_shape, column, None))
+        else:
+            values = np.where(column.isna(), None, column.to_numpy(object))
+            columns.add_column(str(label), values.tolist())
+    active = table.active_geometry_name if isinstance(table, gpd.GeoDataFrame) else None
+    if len(geometries) > 1 and active not in geometries:
+        raise InputError(f"{name} has several geometry columns. Choose one with set_geometry.")
+    geometry = geometries.get(active, next(iter(geometries.values()), None))
+    ids = _index_ids(table.index)
+    if geometry is None:
+        return Layer(name, format_name, np.full(len(table), None, dtype=object), columns, ids)
+    return Layer(name, format_name, np.array(geometry.array, object), columns, ids, geometry.crs)
+
+
+def _index_ids(index: pd.Index) -> Objects | None:
+    counts_rows = index.dtype.kind in "iu" and np.array_equal(np.sort(index), np.arange(len(index)))
+    if counts_rows and index.name is None:
+        return None
+    # osmnx indexes by ("way", 123), which OpenStreetMap writes way/123.
+    labels = (label if isinstance(label, tuple) else (label,) for label in index.tolist())
+    texts = ["/".join(as_text(one) for one in label if one is not pd.NA) for label in labels]
+    return np.array(texts, dtype=object)

@@ -1,0 +1,162 @@
+"""GeoJSON in all its forms, and Esri JSON, to a layer.
+
+GDAL is not used here: it loses ids, drops malformed features unseen and mislabels the CRS.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from irsgeo.errors import InputError
+from irsgeo.inputs import esri, json_stream, limits
+from irsgeo.inputs.columns import Columns
+from irsgeo.inputs.layer import Layer, Request
+from irsgeo.inputs.shapes import MalformedError, ShapeBuilder
+from irsgeo.inputs.values import as_text
+from irsgeo.notices import Notice, counted
+
+_BATCH = 2000
+_CREDIT_MEMBERS = ("copyright", "attribution", "credit", "copyrightText", "license", "licence")
+_OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+_LONGEST_CREDIT = 300
+
+
+def read_geojson(text: str, name: str, request: Request) -> Layer:
+    """Read a collection, a feature, a geometry, a list of these, or one of these a line."""
+    header: dict[str, Any] = {}
+    stated: list[Any] = []
+    features = _features(json_stream.items(text, name, header), name, stated, depth=1)
+    builder, columns = ShapeBuilder(), Columns(name)
+    ids: list[str] = []
+    bad_properties: list[int] = []
+    try:
+        while batch := list(islice(features, _BATCH)):
+            limits.check_count(name, len(ids) + len(batch), request.limit, "features")
+            own_ids, properties, geometries = zip(*batch, strict=True)
+            bad_properties += [at for at, one in enumerate(properties, len(ids) + 1) if one is None]
+            ids += [as_text(one) if type(one) in (str, int, float) else "" for one in own_ids]
+            columns.add_rows(one or {} for one in properties)
+            builder.add(list(geometries))
+    except RecursionError:
+        raise limits.too_deep(name) from None
+    what = f"Features of {name} whose properties are no object and were ignored"
+    notices = counted("bad_properties", what, bad_properties, "warning")
+    return Layer(
+        name,
+        "Esri JSON" if "geometryType" in header or "spatialReference" in header else "GeoJSON",
+        builder.shapes(),
+        columns,
+        ids=np.array(ids, dtype=object),
+        crs=_one_crs([_crs(header), *stated], name),
+        faults=builder.faults,
+        unclosed=tuple(sorted(builder.unclosed)),
+        credit=_credit(header),
+        notices=(*notices, *_incomplete(header, name, len(ids))),
+    )
+
+
+def _features(
+    items: Iterable[Any], name: str, stated: list[Any], depth: int
+) -> Iterator[tuple[Any, dict[str, Any] | None, Any]]:
+    """Yield each feature's id, properties (None if unusable) and geometry. Note CRSs on the way."""
+    if depth > limits.MAX_NESTING:
+        raise limits.too_deep(name)
+    for item in items:
+        if type(item) is list:
+            _check_list(item, name)
+            yield from _features(item, name, stated, depth + 1)
+            continue
+        if type(item) is not dict:
+            yield None, {}, MalformedError("the feature is not an object")
+            continue
+        geometry = item.get("geometry")
+        for holder in (item, geometry) if type(geometry) is dict else (item,):
+            if ("crs" in holder or "spatialReference" in holder) and len(stated) < 2:
+                stated += [crs] if (crs := _crs(holder)) not in (None, *stated) else []
+        if "geometry" in item or "properties" in item or "attributes" in item:
+            if type(item.get("features")) is not list and "coordinates" not in item:
+                yield _feature(item, geometry)
+                continue
+        if type(item.get("features")) is list:
+            yield from _features(item["features"], name, stated, depth + 1)
+        else:
+            yield from _bare(item, name)
+
+
+def _check_list(item: list[Any], name: str) -> None:
+    if item and type(item[0]) in (int, float):
+        raise InputError(f"{name} is a JSON list of bare coordinates, not GeoJSON features.")
+
+
+def _feature(item: dict[str, Any], geometry: Any) -> tuple[Any, dict[str, Any] | None, Any]:
+    if type(geometry) is dict and "type" not in geometry and "coordinates" not in geometry:
+        geometry = esri.as_geojson(geometry)
+    properties = item.get("properties") or item.get("attributes") or {}
+    return item.get("id"), properties if type(properties) is dict else None, geometry
+
+
+def _bare(item: dict[str, Any], name: str) -> Iterator[tuple[Any, dict[str, Any] | None, Any]]:
+    """Read an object that is no feature: a geometry, a table's row, or another format."""
+    kind = str(item.get("type")).lower()
+    if kind == "topology":
+        raise InputError(
+            f"{name} is TopoJSON. Convert it to GeoJSON, with QGIS or `ogr2ogr out.geojson FILE`."
+        )
+    if type(item.get("elements")) is list:
+        raise InputError(
+            f"{name} is raw Overpass JSON. In Overpass Turbo, choose Export, then GeoJSON."
+        )
+    if kind == "featurecollection" or "features" in item:
+        raise InputError(f"{name} is a FeatureCollection without a list of features.")
+    if "error" in item:
+        raise InputError(f"{name} is a server's error message, not data: {item['error']!r:.120}.")
+    if kind == "cityjson":
+        raise InputError(f"{name} is CityJSON. Export its footprints and heights as GeoJSON.")
+    if kind == "geometrycollection" and type(item.get("geometries")) is list:
+        yield from ((None, {}, member) for member in item["geometries"])
+    elif "coordinates" in item or kind.endswith(("point", "linestring", "polygon")):
+        yield _feature(item, item)
+    else:
+        yield item.get("id"), {} if kind == "feature" else item, None
+
+
+def _crs(holder: dict[str, Any]) -> Any:
+    if isinstance(reference := holder.get("spatialReference"), dict):
+        return esri.crs(reference)
+    crs = holder.get("crs")
+    if not isinstance(crs, dict) or not isinstance(properties := crs.get("properties"), dict):
+        return crs or None
+    if "code" in properties:
+        return f"EPSG:{properties['code']}"
+    return properties.get("name") or properties.get("urn") or crs
+
+
+def _one_crs(stated: list[Any], name: str) -> Any:
+    given = [crs for crs in stated if crs is not None]
+    if other := [crs for crs in given if crs != given[0]]:
+        raise InputError(
+            f"{name} mixes the CRSs {given[0]!r:.60} and {other[0]!r:.60}. Export it in one."
+        )
+    return given[0] if given else None
+
+
+def _credit(header: dict[str, Any]) -> str:
+    holders = [one for one in (header, header.get("metadata")) if isinstance(one, dict)]
+    stated = (holder.get(member) for holder in holders for member in _CREDIT_MEMBERS)
+    credit = next((as_text(one) for one in stated if isinstance(one, str) and one.strip()), "")
+    if credit.startswith("The data included in this document is from www.openstreetmap.org"):
+        return _OSM_CREDIT
+    return " ".join(credit.split())[:_LONGEST_CREDIT]
+
+
+def _incomplete(header: dict[str, Any], name: str, count: int) -> list[Notice]:
+    """Warn of a download that a web service cut short: missing buildings would block nothing."""
+    holders = [one for one in (header, header.get("properties")) if isinstance(one, dict)]
+    matched = header.get("numberMatched", header.get("totalFeatures"))
+    cut = any(holder.get("exceededTransferLimit") is True for holder in holders)
+    if not cut and not (isinstance(matched, int) and matched > count):
+        return []
+    message = f"{name} says that its server sent only the first {count:,} features. Fetch the rest."
+    return [Notice("incomplete_download", message, "warning")]

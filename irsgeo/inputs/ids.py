@@ -1,0 +1,82 @@
+"""Ids: kept as text, made unique, and never decided by the order of the features."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats, Ints, Objects
+from irsgeo.inputs.layer import Layer
+from irsgeo.notices import Level, Notice, counted
+
+_DIGITS = re.compile(r"([0-9]+)")
+
+
+def id_choices(layer: Layer, others: Sequence[str] = ()) -> list[Objects]:
+    """Return what could be the ids, best first: column `id`, the features' own, then `others`."""
+    columns = layer.columns
+    choices = [columns.texts(*columns.find("id")), *([] if layer.ids is None else [layer.ids])]
+    choices += [columns.texts(name) for name in columns.find(*others)]
+    choices = [ids for ids in choices if (ids != "").any()]
+    # GIS programs add a column Id that holds 0 throughout.
+    return sorted(choices, key=lambda ids: len(ids) > 1 and bool((ids == ids[0]).all()))
+
+
+def given_ids(layer: Layer, others: Sequence[str] = ()) -> Objects:
+    """Return the best choice of ids, empty where a feature has none."""
+    choices = id_choices(layer, others)
+    if not choices:
+        return np.full(len(layer.shapes), "", dtype=object)
+    return choices[0] if layer.ids is None else np.where(choices[0] == "", layer.ids, choices[0])
+
+
+def filled(given: Objects) -> Objects:
+    """Number the features without an id as in the file: `7`, or `#7` if others have ids."""
+    missing = np.flatnonzero(given == "")
+    mark = "" if len(missing) == len(given) else "#"
+    ids = given.copy()
+    ids[missing] = [f"{mark}{row + 1}" for row in missing.tolist()]
+    return ids
+
+
+def made_unique(ids: Objects, *keys: Floats | Ints) -> tuple[Objects, Objects]:
+    """Return the ids with `#2`, `#3`, … on repeats, in the order of `keys`, and the new ids."""
+    taken = set(ids)
+    if len(taken) == len(ids):
+        return ids, ids[:0]
+    rows = np.flatnonzero(pd.Series(ids, dtype=object).duplicated(keep=False))
+    if keys:
+        rows = rows[np.lexsort([key[rows] for key in reversed(keys)])]
+    unique = ids.copy()
+    last: dict[str, int] = {}
+    for row in rows.tolist():
+        number = last.get(ids[row], 0) + 1
+        while number > 1 and f"{ids[row]}#{number}" in taken:
+            number += 1
+        last[ids[row]] = number
+        if number > 1:
+            unique[row] = f"{ids[row]}#{number}"
+    return unique, unique[unique != ids]
+
+
+def feature_ids(layer: Layer, given: Objects, *keys: Floats) -> tuple[Objects, list[Notice]]:
+    """Return one unique id a feature. Repeats are numbered from west to east, then by `keys`."""
+    ids, renamed = made_unique(filled(given), *shapely.bounds(layer.shapes).T, *keys)
+    notices = listed("repeated_ids", f"Repeated ids in {layer.name} that were numbered", renamed)
+    if (given != "").any():
+        what = f"Features of {layer.name} with no id, named by their place in it"
+        notices += listed("missing_ids", what, ids[given == ""])
+    return ids, notices
+
+
+def natural_order(ids: Iterable[str]) -> Ints:
+    """Return the order in which people would list ids: `L2` before `L10`."""
+    keys = [(_DIGITS.sub(lambda digits: digits[0].zfill(20), one), one) for one in ids]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+
+
+def listed(code: str, what: str, ids: Iterable[str], level: Level = "info") -> list[Notice]:
+    """Return a notice that counts `ids` and shows the same few whatever their order."""
+    return counted(code, what, sorted(sorted(set(ids)), key=len), level)

@@ -1,0 +1,162 @@
+"""How a building file is read, for `irsgeo inspect`."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from irsgeo.inputs.buildings import City
+from irsgeo.inputs.height_notices import columns_used
+from irsgeo.inputs.heights import NumericColumn, height_unit, numeric_columns
+from irsgeo.notices import Notice
+from irsgeo.scenario import FORMAT_VERSION, BuildingSettings
+
+_SOURCES = ("height", "levels", "default")
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What a building file holds, as a plan would read it. `str()` gives it as text.
+
+    Attributes:
+        file: The file's name.
+        format: Such as `GeoJSON` or `Shapefile`.
+        crs: The CRS in which it was read, by its code or else its name.
+        crs_assumed: Whether nothing stated the CRS, so that degrees were taken as WGS 84.
+        features: The features in the file.
+        buildings: The polygons that came of them. One feature may give several.
+        skipped: The features that were left out. The notices say why.
+        footprint_area_m2: The sum of the buildings' true areas.
+        bounds_lonlat: West, south, east and north. Across the antimeridian, west is above east.
+        median_height_m: Of all buildings, those with the default height too.
+        height_sources: The buildings whose height comes from `height`, `levels` or `default`.
+        median_by_source_m: The median height of each of those groups; None for an empty one.
+        height_column: The column that gave the most heights, if any did.
+        height_unit: `m` or `ft`: the unit of that column's bare numbers.
+        levels_column: The column of storeys that gave the most heights, if any did.
+        numeric_columns: The columns whose numbers could be heights or storeys.
+        credit: Whose data it is, if the scenario or the file says.
+        notices: What was skipped, repaired or assumed.
+    """
+
+    file: str
+    format: str
+    crs: str
+    crs_assumed: bool
+    features: int
+    buildings: int
+    skipped: int
+    footprint_area_m2: float
+    bounds_lonlat: tuple[float, float, float, float]
+    median_height_m: float
+    height_sources: Mapping[str, int]
+    median_by_source_m: Mapping[str, float | None]
+    height_column: str | None
+    height_unit: str | None
+    levels_column: str | None
+    numeric_columns: tuple[NumericColumn, ...]
+    credit: str
+    notices: tuple[Notice, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as the plain values of strict JSON."""
+        return {"format_version": FORMAT_VERSION, **_plain(asdict(self))}
+
+    def __str__(self) -> str:
+        west, south, east, north = self.bounds_lonlat
+        facts = {
+            "File": f"{self.file} ({self.format})",
+            "CRS": self.crs + (" (none stated, so taken as degrees)" if self.crs_assumed else ""),
+            "Features": f"{self.features:,}, of which {self.skipped:,} skipped",
+            "Buildings": f"{self.buildings:,}, covering {self.footprint_area_m2:,.0f} m²",
+            "Bounds": f"longitude {west:.5f} to {east:.5f}, latitude {south:.5f} to {north:.5f}",
+            "Credit": self.credit,
+            "Heights": f"median {self.median_height_m:.1f} m",
+        }
+        lines = [f"{label:<11}{fact}" for label, fact in facts.items() if fact]
+        lines += self._height_lines()
+        notices = [notice for notice in self.notices if notice.code != "heights"]
+        lines += [""] * bool(notices)
+        for notice in sorted(notices, key=lambda notice: notice.level != "warning"):
+            label = "Warning" if notice.level == "warning" else "Note"
+            lines += textwrap.wrap(
+                f"{label:<11}{notice.message}",
+                100,
+                subsequent_indent=" " * 11,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        # A file's text must not steer the terminal.
+        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+    def _height_lines(self) -> list[str]:
+        unit = "feet" if self.height_unit == "ft" else "metres"
+        origins = {
+            "height": f"from {self.height_column}, in {unit}",
+            "levels": f"from the storeys in {self.levels_column}",
+            "default": "by default",
+        }
+        lines = [
+            f"{'':<11}{count:,} {origins[source]} (median {self.median_by_source_m[source]:.1f} m)"
+            for source, count in self.height_sources.items()
+            if count
+        ]
+        others = [one for one in self.numeric_columns if one.name != self.levels_column]
+        if self.height_column is None and others:
+            lines += ["", "No height column was found. These columns hold likely numbers:"]
+            lines += [
+                f"  {one.name}: {one.count:,} above 0, median {one.median:g}, largest "
+                f"{one.maximum:g}{', all whole' * one.whole}"
+                for one in others
+            ]
+            lines.append(
+                "Name one with --set buildings.height_column=NAME or buildings.levels_column=NAME."
+            )
+        return lines
+
+
+def inspection_of(city: City, settings: BuildingSettings) -> Inspection:
+    """Sum up a city that was read with `settings`."""
+    table, shapes = city.table, city.table["shape"].to_numpy()
+    heights = {source: table["height_m"][table["height_source"] == source] for source in _SOURCES}
+    height_column = next(iter(columns_used(table, "height")), None)
+    return Inspection(
+        file=city.layer.name,
+        format=city.layer.format,
+        crs=city.reference.label,
+        crs_assumed=not city.reference.is_stated,
+        features=len(city.layer.shapes),
+        buildings=len(table),
+        skipped=sum(city.skipped.values()),
+        footprint_area_m2=round(float(shapely.area(shapes).sum()), 2),
+        bounds_lonlat=_bounds_lonlat(city),
+        median_height_m=round(float(table["height_m"].median()), 4),
+        height_sources={source: len(group) for source, group in heights.items()},
+        median_by_source_m={
+            source: round(float(group.median()), 4) if len(group) else None
+            for source, group in heights.items()
+        },
+        height_column=height_column,
+        height_unit=height_unit(height_column, settings) if height_column else None,
+        levels_column=next(iter(columns_used(table, "levels")), None),
+        numeric_columns=numeric_columns(city.layer.columns),
+        credit=settings.credit or city.layer.credit,
+        notices=city.notices,
+    )
+
+
+def _bounds_lonlat(city: City) -> tuple[float, float, float, float]:
+    lon, lat = city.frame.to_lonlat(*shapely.get_coordinates(city.table["shape"].to_numpy()).T)
+    eastward = (lon - city.frame.lon_deg + 180) % 360
+    bounds = [lon[eastward.argmin()], lat.min(), lon[eastward.argmax()], lat.max()]
+    west, south, east, north = np.round(bounds, 7).tolist()
+    return west, south, east, north
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value

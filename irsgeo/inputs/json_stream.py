@@ -1,0 +1,95 @@
+"""JSON text to features, a few at a time, so that a large file never exists as one tree."""
+
+import json
+import re
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from irsgeo.errors import InputError
+from irsgeo.inputs import limits
+
+# 0x1E parts the records of RFC 8142; DOS ended files with 0x1A; joined files keep their BOMs.
+_SPACE = re.compile(r"[ \t\r\n\x1e\x1a\x00\ufeff]*")
+_SEPARATOR = re.compile(r"[ \t\r\n]*(,?)[ \t\r\n]*")
+_decode = json.JSONDecoder(strict=False).raw_decode
+
+
+def items(text: str, file_name: str, header: dict[str, Any]) -> Iterator[Any]:
+    """Yield the members of a collection, a list or a sequence, or the one object there is.
+
+    A collection's other members, such as `crs`, are put into `header`.
+    """
+    try:
+        at = _skip(text, 0)
+        if text.startswith("{", at):
+            at = yield from _first_object(text, at, header)
+        while (at := _skip(text, at)) < len(text):
+            if text[at] == "[":
+                at = yield from _array(text, at)
+            else:
+                item, at = _decode(text, at)
+                yield item
+            at += text.startswith(",", at)
+    except json.JSONDecodeError as error:
+        raise InputError(_explained(error, file_name)) from None
+    except RecursionError:
+        raise limits.too_deep(file_name) from None
+    except ValueError:
+        raise InputError(f"{file_name} holds a number with thousands of digits.") from None
+
+
+def _skip(text: str, at: int) -> int:
+    space = _SPACE.match(text, at)
+    return space.end() if space else at
+
+
+def _after_member(text: str, at: int, closer: str) -> int:
+    separator = _SEPARATOR.match(text, at)
+    if separator and (separator[1] or text.startswith(closer, separator.end())):
+        return separator.end()
+    raise json.JSONDecodeError(f"Expecting ',' or '{closer}'", text, _skip(text, at))
+
+
+def _array(text: str, at: int) -> Generator[Any, None, int]:
+    at = _skip(text, at + 1)
+    while not text.startswith("]", at):
+        item, at = _decode(text, at)
+        yield item
+        at = _after_member(text, at, "]")
+    return at + 1
+
+
+def _first_object(text: str, at: int, header: dict[str, Any]) -> Generator[Any, None, int]:
+    members: dict[str, Any] = {}
+    is_collection = False
+    at = _skip(text, at + 1)
+    while not text.startswith("}", at):
+        name, end = _decode(text, at)
+        end = _skip(text, end)
+        if not isinstance(name, str) or not text.startswith(":", end):
+            raise json.JSONDecodeError("Expecting a name and ':'", text, end)
+        at = _skip(text, end + 1)
+        if name == "features" and text.startswith("[", at):
+            is_collection = True
+            at = yield from _array(text, at)
+        else:
+            members[name], at = _decode(text, at)
+        at = _after_member(text, at, "}")
+    header.update(members)
+    if not is_collection:
+        yield members
+    return at + 1 + text.startswith(",", at + 1)
+
+
+def _explained(error: json.JSONDecodeError, file_name: str) -> str:
+    rest = error.doc[error.pos : error.pos + 100]
+    at_end = len(rest) < 100 and not re.search(r"[\]},]", rest)
+    if at_end or error.msg.startswith("Unterminated string"):
+        return (
+            f"{file_name} is cut off: its JSON ends unfinished on line {error.lineno}. "
+            "Download or export it again."
+        )
+    return (
+        f"{file_name} is not valid JSON at line {error.lineno}, column {error.colno}: "
+        f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}."
+    )

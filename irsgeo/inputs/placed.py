@@ -1,0 +1,101 @@
+"""What the user placed on the map: their own sites, and panels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats
+from irsgeo.inputs import limits
+from irsgeo.inputs.controls import check_spelling
+from irsgeo.inputs.fields import (
+    AZIMUTH,
+    FLAG,
+    HEIGHT,
+    PANEL_SIZE,
+    POINT_HEIGHTS,
+    read_field,
+    read_site_terms,
+)
+from irsgeo.inputs.ids import feature_ids, given_ids, natural_order
+from irsgeo.inputs.layer import POINT, Layer, Request, Source
+from irsgeo.inputs.ledger import Ledger
+from irsgeo.inputs.points import Region, locate
+from irsgeo.inputs.polygons import single_parts
+from irsgeo.inputs.sources import read_layer
+from irsgeo.notices import Notice
+from irsgeo.scenario import PanelSettings, SiteSettings
+
+PANEL_TYPES = {"id": str, "x_m": float, "y_m": float, "height_m": float, "azimuth_deg": float}
+PANEL_TYPES |= {"elements": int}
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A table of things on the map, the file that it came from, and what to say about it."""
+
+    table: pd.DataFrame
+    layer: Layer
+    notices: tuple[Notice, ...]
+
+
+def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed:
+    """Read `Inputs.sites`."""
+    request = Request("sites", (POINT,), limits.MAX_POINTS, "sites.", settings.crs, settings.layer)
+    table, ledger = _points(source, request, region)
+    layer, ids = ledger.layer, ledger.ids
+    ledger.notices += check_spelling(layer)
+    ledger.skip("not_allowed", read_field(layer, ids, FLAG, "irs_allowed", "allowed") == 0)
+    if "not_allowed" not in ledger.skipped:
+        ledger.require_some("sites")
+    return _in_use(table.assign(**read_site_terms(layer, ids, "", "irs_")), ledger)
+
+
+def read_placed_panels(source: Source, settings: PanelSettings, region: Region) -> Placed:
+    """Read `Inputs.existing`, with one more column, `existing`."""
+    request = Request(
+        "panels", (POINT,), limits.MAX_POINTS, "panels.", settings.crs, settings.layer
+    )
+    table, ledger = _points(source, request, region)
+    layer, ids = ledger.layer, ledger.ids
+    if len(ids):
+        ledger.require_some("panels")
+    table["elements"] = read_field(layer, ids, PANEL_SIZE, "elements", "irs_elements")
+    for column in ("height_m", "elements"):
+        for row in np.flatnonzero(table[column].isna() & ledger.kept)[:1].tolist():
+            raise layer.error(row, f"the panel has no {column}. Add that column or value.", ids)
+    table["elements"] = table["elements"].fillna(0).astype(int)
+    return _in_use(table.assign(existing=read_field(layer, ids, FLAG, "existing") == 1), ledger)
+
+
+def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFrame, Ledger]:
+    """Return one row a feature, with its id, place, height and azimuth."""
+    layer = read_layer(source, request)
+    given = given_ids(layer, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
+    height_m = read_field(layer, None, HEIGHT, *POINT_HEIGHTS)
+    ids, id_notices = feature_ids(layer, given, height_m)
+    for row, fault in sorted(layer.faults.items())[:1]:
+        raise layer.error(row, f"{fault}.", ids)
+    ledger = Ledger(layer, ids)
+    ledger.notices += [*layer.notices, *id_notices]
+    ledger.skip("not_point", shapely.get_dimensions(layer.shapes) != POINT)
+    points, rows = single_parts(np.where(ledger.kept, layer.shapes, None))
+    for row in rows[1:][np.diff(rows) == 0][:1].tolist():
+        raise layer.error(row, "it has several points. Make each a feature of its own.", ids)
+    for row in np.flatnonzero((height_m == 0) & ledger.kept)[:1].tolist():
+        raise layer.error(row, "its height is 0, and should be its centre's above ground.", ids)
+
+    place = locate(layer, request, ids, points, rows, region)
+    xy_m: Floats = np.full((2, len(ids)), np.nan)
+    xy_m[:, rows] = region.to_metres(place["lon"].to_numpy(), place["lat"].to_numpy())
+    ledger.skip("too_far", np.isnan(xy_m[0]))
+    azimuth_deg = read_field(layer, ids, AZIMUTH, "azimuth_deg", "azimuth", "bearing") % 360
+    table = {"id": ids, "x_m": xy_m[0], "y_m": xy_m[1], "height_m": height_m}
+    return pd.DataFrame(table | {"azimuth_deg": azimuth_deg}).astype({"id": str}), ledger
+
+
+def _in_use(table: pd.DataFrame, ledger: Ledger) -> Placed:
+    table = table[ledger.kept]
+    table = table.iloc[natural_order(table["id"])].reset_index(drop=True)
+    return Placed(table, ledger.layer, tuple(ledger.notices))

@@ -1,0 +1,104 @@
+"""A layer's polygons, brought into the local frame and repaired there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.crs import Reference, on_earth
+from irsgeo.inputs.layer import POLYGON
+from irsgeo.inputs.ledger import Ledger
+
+MIN_AREA_M2 = 1e-4
+_NULL_ISLAND_DEG = 0.01
+
+
+@dataclass(frozen=True)
+class Vertices:
+    """The corners of some shapes in degrees, with the shape that each belongs to."""
+
+    shapes: Objects
+    lon_deg: Floats
+    lat_deg: Floats
+    owner: Ints
+
+    @classmethod
+    def of(cls, shapes: Objects, reference: Reference) -> "Vertices":
+        """Take the corners of shapes in a file's CRS. Those that are not on Earth become NaN."""
+        xy, owner = shapely.get_coordinates(shapes, return_index=True)
+        lon, lat = reference.to_lonlat(xy[:, 0], xy[:, 1])
+        real = on_earth(lon, lat)
+        return cls(shapes, np.where(real, lon, np.nan), np.where(real, lat, np.nan), owner)
+
+    def centred_frame(self) -> LocalFrame | None:
+        """Return a frame around the shapes, if any is on Earth."""
+        starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        # The corner of a shape's bounds is the same wherever its rings start.
+        lon, lat = (np.minimum.reduceat(one, starts) for one in (self.lon_deg, self.lat_deg))
+        return frame_around(lon, lat) if on_earth(lon, lat).any() else None
+
+    def in_frame(self, frame: LocalFrame) -> tuple[Objects, Bools]:
+        """Return the shapes in metres, and which reach beyond the frame. Those are None."""
+        held = frame.holds(self.lon_deg, self.lat_deg)
+        far = np.bincount(self.owner[~held], minlength=len(self.shapes)) > 0
+        near = ~far[self.owner]
+        xy = np.column_stack(frame.to_metres(self.lon_deg[near], self.lat_deg[near]))
+        return shapely.set_coordinates(np.where(far, None, self.shapes), xy), far
+
+
+def frame_around(lon_deg: Floats, lat_deg: Floats) -> LocalFrame:
+    """Centre a frame on points, passing over NaN and, if there are others, those at (0, 0)."""
+    real = on_earth(lon_deg, lat_deg)
+    placed = real & (np.hypot(lon_deg, lat_deg) > _NULL_ISLAND_DEG)
+    chosen = placed if placed.any() else real
+    return LocalFrame.around(lon_deg[chosen], lat_deg[chosen])
+
+
+def polygonal(ledger: Ledger) -> Objects:
+    """Return each feature's polygons, or None, and skip the features that have none."""
+    shapes = np.where(ledger.kept, ledger.layer.shapes, None)
+    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    shapes[mixed] = only_polygons(shapes[mixed])
+    ledger.skip("not_polygon", shapely.get_dimensions(shapes) != POLYGON)
+    return np.where(ledger.kept, shapes, None)
+
+
+def single_parts(shapes: Objects) -> tuple[Objects, Ints]:
+    """Return the points, lines and polygons in some geometries, with the index of each's own."""
+    owner = np.arange(len(shapes))
+    while (several := shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(shapes[several], return_index=True)
+        shapes = np.concatenate([shapes[~several], parts])
+        owner = np.concatenate([owner[~several], owner[several][index]])
+    order = np.argsort(owner, kind="stable")
+    order = order[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))[order]]
+    return shapes[order], owner[order]
+
+
+def only_polygons(shapes: Objects) -> Objects:
+    """Return the polygons in each geometry as one MultiPolygon, or None."""
+    parts, owner = single_parts(shapes)
+    areal = shapely.get_dimensions(parts) == POLYGON
+    joined = np.full(len(shapes), None, dtype=object)
+    if areal.any():
+        shapely.multipolygons(parts[areal], indices=owner[areal], out=joined)
+    return joined
+
+
+def made_valid(shapes: Objects) -> Objects:
+    """Repair polygons. `structure` keeps what a ring winds around twice; the default drops it."""
+    return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
+def repaired(ledger: Ledger, shapes: Objects) -> Objects:
+    """Return valid shapes, None for those skipped. Count the repairs, and skip what has no area."""
+    shapes = np.where(ledger.kept, shapes, None)
+    invalid = ledger.kept & ~shapely.is_valid(shapes)
+    shapes[invalid] = made_valid(shapes[invalid])
+    ledger.skip("no_area", ~(shapely.area(shapes) >= MIN_AREA_M2))
+    invalid[list(ledger.layer.unclosed)] = True
+    what = f"Repaired polygons of {ledger.layer.name} that were unclosed or crossed themselves"
+    ledger.note("repaired", what, invalid)
+    return np.where(ledger.kept, shapes, None)

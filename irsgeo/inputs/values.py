@@ -1,0 +1,133 @@
+"""Single values as people write them: text, numbers, lengths and yes or no."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+FOOT_M = 0.3048
+UNIT_M = {"m": 1.0, "ft": FOOT_M}
+
+_LONGEST = 64
+_BLANKS = frozenset({"", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null", "<null>", "unknown"})
+YES_WORDS = frozenset(
+    {"yes", "y", "true", "t", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
+)
+_NO = frozenset({"no", "n", "false", "f", "nein", "falsch", "nej", "non", "faux", "falso"})
+
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ,.'])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_COMMA_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_POINT_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+_FEET_AND_INCHES = re.compile(
+    r"""([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]?([\d.,]+) ?(?:"|''|in\.?|inch|inches)?"""
+)
+_UNITS = (
+    (re.compile(r"(.+?) ?(?:cm|centimet(?:er|re)s?)"), 0.01),
+    (re.compile(r"(.+?) ?(?:m|mt|mts|m[eè]t(?:er|re|ro|r)s?|metri|м|米)\.?"), 1.0),
+    (re.compile(r"(.+?) ?(?:'|ft|feet|foot)\.?"), FOOT_M),
+)
+_LEVEL_WORD = re.compile(r" ?(?:levels?|floors?|stor(?:e?ys?|ies))$")
+_RANGE_DASH = re.compile(r"(?<=\d) ?- ?(?=\d)")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "”": '"'})
+
+
+def as_text(value: Any) -> str:
+    """Return a value as text, empty if missing. A whole float loses its `.0`."""
+    if isinstance(value, str):
+        # JSON can spell half of a surrogate pair, which no file could then be written with.
+        return (value if value.isascii() else value.encode(errors="replace").decode()).strip()
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def is_blank(value: Any) -> bool:
+    """Tell whether a value is one of the usual ways to say "not given"."""
+    return value is None or as_text(value).lower() in _BLANKS
+
+
+def as_number(value: Any) -> float:
+    """Return a finite number, or NaN. A lone comma is a decimal comma."""
+    if isinstance(value, str):
+        return _number(_tidy(value))
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return math.nan
+    return float(value) if abs(value) < 1e300 else math.nan
+
+
+def reads_two_ways(value: Any, *, whole: bool) -> bool:
+    """Tell whether a separator may mark thousands or decimals, as in `1,500`."""
+    if not isinstance(value, str):
+        return False
+    text = _tidy(value)
+    return bool(_COMMA_EITHER_WAY.fullmatch(text) or (whole and _POINT_EITHER_WAY.fullmatch(text)))
+
+
+def as_metres(value: Any, unit_m: float = 1.0) -> float:
+    """Return a length in metres, or NaN. A bare number is in `unit_m`; a list gives its largest."""
+    return _metres(value, unit_m) if isinstance(value, str) else as_number(value) * unit_m
+
+
+def as_levels(value: Any) -> float:
+    """Return a number of storeys, or NaN. A list or a range gives its largest."""
+    return _levels(value) if isinstance(value, str) else as_number(value)
+
+
+def as_flag(value: Any) -> float:
+    """Return 1 for yes, 0 for no, and NaN for anything else."""
+    word = as_text(value).lower()
+    if word in YES_WORDS or word in _NO:
+        return float(word in YES_WORDS)
+    number = as_number(value)
+    return number if number in (0, 1) else math.nan
+
+
+def _tidy(text: str) -> str:
+    text = text.strip()
+    if len(text) > _LONGEST:
+        return ""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    return " ".join(text.lower().split())
+
+
+def _number(text: str) -> float:
+    if _PLAIN.fullmatch(text):
+        return as_number(float(text.replace(",", ".")))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    return math.nan
+
+
+def _largest(numbers: list[float]) -> float:
+    return max((number for number in numbers if not math.isnan(number)), default=math.nan)
+
+
+@lru_cache(maxsize=1 << 14)
+def _metres(text: str, unit_m: float) -> float:
+    items = [item.strip() for item in _tidy(text).lstrip("~≈").split(";")]
+    # In "30;40 ft" the unit is written once for all.
+    shared = next((size for unit, size in _UNITS if unit.fullmatch(items[-1])), unit_m)
+    return _largest([_one_length(item, shared) for item in items])
+
+
+def _one_length(text: str, unit_m: float) -> float:
+    if both := _FEET_AND_INCHES.fullmatch(text):
+        return (_number(both[1]) + _number(both[2]) / 12) * FOOT_M
+    for unit, size_m in _UNITS:
+        if stated := unit.fullmatch(text):
+            return _upper_end(stated[1]) * size_m
+    return _upper_end(text) * unit_m
+
+
+@lru_cache(maxsize=1 << 10)
+def _levels(text: str) -> float:
+    items = _LEVEL_WORD.sub("", _tidy(text)).split(";")
+    return _largest([_upper_end(item.strip()) for item in items])
+
+
+def _upper_end(text: str) -> float:
+    ends = [_number(end) for end in _RANGE_DASH.split(text, maxsplit=1)]
+    return ends[-1] if ends[0] <= ends[-1] else math.nan
