@@ -11,12 +11,15 @@ from irsgeo.errors import SolverError
 from irsgeo.optimize.choice import Limits
 from irsgeo.optimize.highs import Program, minimise
 from irsgeo.optimize.serve.greedy import improve
-from irsgeo.optimize.serve.model import WEIGHT_TOLERANCE, Answer, Model
+from irsgeo.optimize.serve.model import Answer, Model
 from irsgeo.optimize.serve.reduce import split
 from irsgeo.optimize.serve.rows import program_of, with_row
+from irsgeo.optimize.serve.weights import WEIGHT_TOLERANCE, tiers
 from irsgeo.progress import Progress
 
 BATCH_OPTIONS = 400
+# An optimum this far below the largest coefficient is sought again without that one.
+_RESOLUTION = 1e-6
 
 _SETTINGS: dict[str, object] = {}
 
@@ -60,25 +63,22 @@ def _in_parts(model: Model, plan: Bools, deadline: float, progress: Progress) ->
 
 
 def _most_weight(model: Model, plan: Bools, deadline: float) -> Answer:
-    if model.served(plan).all():
-        return Answer(plan, 0.0)
-    objective = np.append(np.zeros(model.option_count), model.weight)
-    plan, bound, proven = _search(model, program_of(model), objective, plan, deadline)
-    if not proven:
-        return Answer(improve(model, plan), bound, timed_out=True)
-    return Answer(plan, bound)
+    weights = tiers(model.weight)
+    least_lost = 0.0
+    for tier, weight in enumerate(weights):
+        objective = np.append(np.zeros(model.option_count), weight)
+        plan, bound, proven = _search(model, objective, weights[:tier], plan, deadline)
+        least_lost += bound
+        if not proven:
+            return Answer(improve(model, plan), least_lost, timed_out=True)
+    return Answer(plan, least_lost)
 
 
 def _least_cost(model: Model, first: Answer, deadline: float) -> Answer:
     if first.timed_out:
         return first
-    most_lost = model.rank(first.plan)[0] * (1 + WEIGHT_TOLERANCE)
-    may_go = model.weight <= most_lost
-    no_options = np.zeros(model.option_count)
-    program = with_row(program_of(model), np.append(no_options, model.weight * may_go), most_lost)
-    program = replace(program, upper=np.append(no_options + 1, may_go))
     objective = np.append(model.cost, np.zeros(len(model.weight)))
-    plan, bound, proven = _search(model, program, objective, first.plan, deadline)
+    plan, bound, proven = _search(model, objective, tiers(model.weight), first.plan, deadline)
     return Answer(plan, first.least_lost, bound, timed_out=not proven)
 
 
@@ -86,12 +86,28 @@ def _variables(model: Model, plan: Bools) -> Floats:
     return np.append(plan, ~model.served(plan)).astype(float)
 
 
+def _program(model: Model, objective: Floats, held: list[Floats], plan: Bools) -> Program:
+    """Ask for a plan no worse than this one, in the objective and in each of the held weights."""
+    program = program_of(model)
+    variables = _variables(model, plan)
+    # What is worse alone than the whole plan is fixed at 0, and then does not spoil the scaling.
+    free = objective <= objective @ variables
+    for weight in held:
+        row = np.append(np.zeros(model.option_count), weight)
+        most_lost = row @ variables * (1 + WEIGHT_TOLERANCE)
+        free &= row <= most_lost
+        program = with_row(program, row * free, most_lost)
+    return replace(program, cost=objective * free, upper=free.astype(float))
+
+
 def _search(
-    model: Model, program: Program, objective: Floats, plan: Bools, deadline: float
+    model: Model, objective: Floats, held: list[Floats], plan: Bools, deadline: float
 ) -> tuple[Bools, float, bool]:
     """Improve on a feasible plan. Return the best, a lower bound, and whether the two meet."""
     start = _variables(model, plan)
-    program = replace(program, cost=objective)
+    if objective @ start == 0:
+        return plan, 0.0, True
+    program = _program(model, objective, held, plan)
     while True:
         outcome = minimise(
             program, start=start, time_limit_s=deadline - time.monotonic(), settings=_SETTINGS
@@ -104,10 +120,14 @@ def _search(
         found = outcome.x[: model.option_count] > 0.5
         cuts = _cuts(model, found, outcome.x[model.option_count :] > 0.5)
         if not cuts:
-            better = objective @ _variables(model, found) <= objective @ start
-            return found if better else plan, bound, outcome.status == "optimal"
+            break
         for row, upper in cuts:
             program = with_row(program, row, upper)
+    if objective @ _variables(model, found) <= objective @ start:
+        plan = found
+    if outcome.objective < program.cost.max() * _RESOLUTION:
+        return _search(model, objective, held, plan, deadline)
+    return plan, bound, outcome.status == "optimal"
 
 
 def _cuts(model: Model, plan: Bools, given_up: Bools) -> list[tuple[Floats, float]]:

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from irsgeo.arrays import Bools, Floats, Ints, chunks, expand_ranges
+from irsgeo.arrays import Floats, Ints, chunks, expand_ranges
 from irsgeo.errors import InputError
-from irsgeo.optimize.serve.model import FULL, WEIGHT_TOLERANCE, Answer, Model
+from irsgeo.optimize.serve.model import FULL, Answer, Model
+from irsgeo.optimize.serve.weights import WEIGHT_TOLERANCE, tiers
 
 MAX_PLANS = 2_000_000
 _SHARES_AT_ONCE = 4_000_000
@@ -17,13 +18,13 @@ def exhaustive(model: Model) -> Answer:
     by_count = [np.zeros((1, 0), dtype=np.int64)]
     while len(by_count[-1]) and len(by_count) <= model.limits.max_panels:
         by_count.append(_one_more(model, by_count[-1], MAX_PLANS - sum(map(len, by_count))))
+    weights = np.column_stack(tiers(model.weight))
     finalists = [
-        _best(model, plans[run])
+        _best(model, _as_masks(model, plans[run]), weights)
         for plans in by_count
         for run in chunks(np.full(len(plans), len(model.weight)), _SHARES_AT_ONCE)
     ]
-    lost, cost = np.array([model.rank(plan) for plan in finalists]).T
-    plan = finalists[_first(lost, cost)]
+    plan = _best(model, sparse.vstack(finalists, format="csr"), weights).toarray()[0] > 0
     return Answer(plan, *model.rank(plan))
 
 
@@ -43,17 +44,17 @@ def _one_more(model: Model, plans: Ints, room: int) -> Ints:
     return np.column_stack([plans[parent[fits]], option[fits]])
 
 
-def _best(model: Model, plans: Ints) -> Bools:
+def _as_masks(model: Model, plans: Ints) -> sparse.csr_array:
     count, panels = plans.shape
-    built = sparse.csr_array(
+    return sparse.csr_array(
         (np.ones(plans.size), plans.ravel(), np.arange(count + 1) * panels),
         shape=(count, model.option_count),
     )
-    lost = ((built @ model.cover).toarray() < FULL) @ model.weight
-    plan = model.empty_plan()
-    plan[plans[_first(lost, built @ model.cost)]] = True
-    return plan
 
 
-def _first(lost: Floats, cost: Floats) -> int:
-    return int(np.argmin(np.where(lost <= lost.min() * (1 + WEIGHT_TOLERANCE), cost, np.inf)))
+def _best(model: Model, plans: sparse.csr_array, weights: Floats) -> sparse.csr_array:
+    """Return the row that loses the least weight in each tier, then costs the least."""
+    running = np.arange(plans.shape[0])
+    for lost in (((plans @ model.cover).toarray() < FULL) @ weights).T:
+        running = running[lost[running] <= lost[running].min() * (1 + WEIGHT_TOLERANCE)]
+    return plans[[running[np.argmin(plans[running] @ model.cost)]]]

@@ -136,7 +136,7 @@ def _moves(model: Model, new: Ints, old: Ints) -> _Moves:
 
 def _affordable(model: Model, plan: Bools, moves: _Moves, ranked: Ints) -> Ints:
     left = model.allowance - model.usage[plan].sum(axis=0)
-    return ranked[(moves.usage[ranked] <= np.maximum(left, 0)).all(axis=1)]
+    return np.extract((moves.usage[ranked] <= np.maximum(left, 0)).all(axis=1), ranked)
 
 
 def _apply(model: Model, plan: Bools, moves: _Moves, ranked: Ints) -> Bools | None:

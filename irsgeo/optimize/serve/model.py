@@ -13,8 +13,6 @@ from irsgeo.optimize.choice import COST_TOLERANCE, Candidates, Limits
 # Shares that add up to exactly a link's need may round to just under it.
 SLACK = 1e-10
 FULL = 1 - SLACK
-# Sums of weights that differ by less than this fraction are equal, as 0.1 + 0.2 and 0.3 are.
-WEIGHT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)

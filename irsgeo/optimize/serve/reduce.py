@@ -30,7 +30,7 @@ def prune(model: Model) -> Model:
 
 
 def _adds_to_smaller_size(model: Model) -> Bools:
-    adds = np.diff(model.site, prepend=-1) != 0
+    adds: Bools = np.diff(model.site, prepend=-1) != 0
     adds[1:] |= np.diff((model.cover[1:] - model.cover[:-1]).indptr) > 0
     return adds
 

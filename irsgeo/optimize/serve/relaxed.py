@@ -8,9 +8,10 @@ import numpy as np
 from irsgeo.arrays import Bools, Floats
 from irsgeo.errors import SolverError
 from irsgeo.optimize.choice import Method
+from irsgeo.optimize.highs import Program
 from irsgeo.optimize.serve.greedy import improve
-from irsgeo.optimize.serve.model import WEIGHT_TOLERANCE, Answer, Model
-from irsgeo.optimize.serve.rows import program_of
+from irsgeo.optimize.serve.model import Answer, Model
+from irsgeo.optimize.serve.rows import program_of, with_row
 
 _ZERO = 1e-6
 _FELL_BACK = "No trial of lpr-ra kept to the limits, so this is the greedy rounding of lpr-ga."
@@ -27,7 +28,7 @@ def relax_and_round(model: Model, method: Method) -> Answer:
             remarks = (_FELL_BACK,)
     plan = improve(model, plan)
     lost = model.rank(plan)[0]
-    if lost <= least_lost * (1 + WEIGHT_TOLERANCE):
+    if lost <= least_lost * (1 + 1e-14):
         return Answer(plan, lost, least_cost, remarks=remarks)
     return Answer(plan, least_lost, remarks=remarks)
 
@@ -35,26 +36,38 @@ def relax_and_round(model: Model, method: Method) -> Answer:
 def _relax(model: Model) -> tuple[Floats, float, float]:
     """Return each option's fraction, the least weight given up, and the least cost at that."""
     program = program_of(model)
-    variables = cp.Variable(len(program.cost), bounds=[0, 1])
-    built, given_up = variables[: model.option_count], variables[model.option_count :]
-    # HiGHS's tolerances are absolute, so every row and objective is brought to about 1.
+    lost = np.append(np.zeros(model.option_count), model.weight)
+    x, least_lost = _minimum(program, lost)
+    # Weights too light for HiGHS to tell from 0 are left out, which keeps the bound true.
+    held = lost * (lost > _ZERO * lost.max())
+    program = with_row(program, held, max(lost @ x, least_lost) * (1 + 1e-14))
+    x, least_cost = _minimum(program, np.append(model.cost, np.zeros(len(model.weight))))
+    return x[: model.option_count], least_lost, least_cost
+
+
+def _minimum(program: Program, objective: Floats) -> tuple[Floats, float]:
+    """Solve with each variable between 0 and 1. Return the solution and a lower bound."""
+    # HiGHS's tolerances are absolute, so every row and the objective are brought to about 1.
     largest = abs(program.matrix).max(axis=1).toarray().ravel()
     scale = 1 / np.where(largest > 0, largest, 1)
-    rows = (program.matrix * scale[:, None]).tocsr() @ variables <= program.row_upper * scale
-    weight_unit, cost_unit = model.weight.max(), model.cost.max() or 1.0
+    matrix, upper = (program.matrix * scale[:, None]).tocsr(), program.row_upper * scale
+    unit = np.median(objective[objective > 0]) if objective.any() else 1.0
+    unit = max(unit, objective.max() * 1e-5)
 
-    lost = (model.weight / weight_unit) @ given_up
-    least_lost = _minimum(lost, [rows])
-    least_cost = _minimum((model.cost / cost_unit) @ built, [rows, lost <= least_lost + 1e-9])
-    return np.clip(built.value, 0, 1), least_lost * weight_unit, least_cost * cost_unit
-
-
-def _minimum(objective: cp.Expression, constraints: list[cp.Constraint]) -> float:
-    problem = cp.Problem(cp.Minimize(objective), constraints)
-    problem.solve(solver=cp.HIGHS)
+    x = cp.Variable(len(objective), bounds=[0, 1])
+    rows = matrix @ x <= upper
+    problem = cp.Problem(cp.Minimize(objective / unit @ x), [rows])
+    try:
+        problem.solve(solver=cp.HIGHS)
+    except (cp.SolverError, ValueError) as error:
+        raise SolverError("The relaxation was not solved") from error
     if problem.status != cp.OPTIMAL:
         raise SolverError(f"The relaxation was not solved: {problem.status}")
-    return max(float(problem.value), 0.0)
+
+    # Any prices of 0 or more give a true bound, however inexact the solve was.
+    price = np.maximum(rows.dual_value, 0) * unit
+    bound = np.minimum(objective + price @ matrix, 0).sum() - price @ upper
+    return np.clip(x.value, 0, 1), max(float(bound), 0.0)
 
 
 def _round_greedily(model: Model, fraction: Floats) -> Bools:
