@@ -12,7 +12,7 @@ tail keeps its relative accuracy however small it is.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ from scipy.special import expit, ndtri_exp
 
 from irsgeo.arrays import Bools, Floats
 
-Complexes: TypeAlias = NDArray[np.complex128]
+Complexes: TypeAlias = NDArray[np.inexact[Any]]
 
 MEAN_AMPLITUDE = math.pi / 4
 

@@ -42,7 +42,7 @@ def interpolated_score(law: Law, u: Floats, elements: Ints) -> Floats:
         log_ratio = np.log(u[block]) - np.log(size * MEAN_AMPLITUDE)
         position = np.minimum((np.arcsinh(log_ratio / _CORE) - _FIRST) / _CELL_WIDTH, _CELLS)
         cell = np.clip(position, 0, _CELLS - 1).astype(np.int64)
-        along = position - cell
+        along: Floats = position - np.asarray(cell, np.float64)
         cell += first_cell.take(elements[block], mode="clip")
         terms = table.take(cell, axis=2, mode="clip")
         rest = _horner(_horner(terms, along), 1 / size)

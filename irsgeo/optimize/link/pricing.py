@@ -1,0 +1,86 @@
+"""A bound on the optimum, and how much taking each offer must fall short of it.
+
+Put a price on panels, on elements and on money. With prices in place of the three limits, the
+best plan is plain: each facade takes its most profitable sites. Its profit, plus the price of the
+limits, bounds the gain of every feasible plan (Lagrangian relaxation). That holds at any prices;
+the duals of the linear relaxation give the lowest bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from irsgeo.arrays import Floats, Ints
+from irsgeo.optimize.highs import minimise
+from irsgeo.optimize.link.model import OPTIMALITY_TOLERANCE, Model, rank_in_group
+from irsgeo.optimize.link.offers import Offers, most_panels
+from irsgeo.optimize.link.program import limit_values, most_gain
+
+_MAX_ROUNDS = 40
+_LEAST_BATCH = 32
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The offers at one set of prices.
+
+    Attributes:
+        bound: No feasible plan gains more.
+        shortfall: A plan that takes an offer gains at most `bound` less this.
+        ranked: Each site's best offer, the most profitable first.
+        chosen: Those of them that the bound counts.
+    """
+
+    bound: float
+    shortfall: Floats
+    ranked: Ints
+    chosen: Ints
+
+
+def price(offers: Offers, model: Model) -> Pricing:
+    """Solve the linear relaxation over a growing set of offers, adding those that profit most."""
+    batch = max(_LEAST_BATCH, 2 * most_panels(offers, model.limits))
+    best = latest = _at_prices(offers, model, np.zeros(3))
+    known = np.zeros(0, np.int64)
+    for _ in range(_MAX_ROUNDS):
+        new = latest.chosen[~np.isin(latest.chosen, known)][:batch]
+        if len(new) == 0:
+            break
+        known = np.union1d(known, new)
+        relaxed = minimise(most_gain(offers[known], model, integer=False))
+        if relaxed.row_dual is None:
+            break
+        latest = _at_prices(offers, model, np.maximum(-relaxed.row_dual[:3], 0))
+        best = min(latest, best, key=lambda pricing: pricing.bound)
+        if best.bound <= -relaxed.objective * (1 + OPTIMALITY_TOLERANCE / 10):
+            break
+    return best
+
+
+def _at_prices(offers: Offers, model: Model, prices: Floats) -> Pricing:
+    limits = limit_values(model)
+    limited = np.isfinite(limits)
+    per_panel, per_element, per_cost = prices * limited
+    step_price = per_element * model.candidates.element_step + per_cost * offers.step_cost
+    profit = offers.gain - per_panel - per_element * offers.elements - per_cost * offers.cost
+    profit += offers.steps * np.maximum(offers.step_gain - step_price, 0)
+
+    starts = np.flatnonzero(np.diff(offers.site, prepend=-1))
+    at_site = np.repeat(np.maximum.reduceat(profit, starts), np.diff(starts, append=len(offers)))
+    ranked = np.flatnonzero(profit == at_site)
+    ranked = ranked[np.diff(offers.site[ranked], prepend=-1) > 0]
+    ranked = ranked[np.lexsort((offers.cost[ranked], -profit[ranked]))]
+
+    gainful = ranked[profit[ranked] > 0]
+    facade, capacity = offers.facade[gainful], model.candidates.facade_capacity
+    room = capacity[facade] - rank_in_group(facade)
+    # An offer displaces its site's best, or else the last site that a full facade took.
+    last_taken = np.zeros(len(capacity))
+    last_taken[facade[room == 1]] = profit[gainful[room == 1]]
+    chosen = gainful[room > 0]
+    return Pricing(
+        bound=float(prices[limited] @ limits[limited] + profit[chosen].sum()),
+        shortfall=np.maximum(at_site, last_taken[offers.facade]) - profit,
+        ranked=ranked,
+        chosen=chosen,
+    )
