@@ -45,7 +45,7 @@ class OfflineMap(folium.Map):  # type: ignore[misc]
     def __init__(
         self, *, title: str, body: str, styles: Sequence[str], scripts: Sequence[str], data: Any
     ) -> None:
-        super().__init__(tiles=None, zoom_control=False, zoom_snap=0, zoom_delta=0.75)
+        super().__init__(tiles=None, zoom_control=False, zoom_snap=0)
         self._id = "plan"  # In place of a random one, so that equal plans give equal pages.
         self._parent = None
         Figure(height=NOTEBOOK_HEIGHT).add_child(self)

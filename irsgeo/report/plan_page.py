@@ -4,8 +4,14 @@ from irsgeo.planning.result import Plan
 from irsgeo.report.offline_page import OfflineMap, asset
 from irsgeo.report.page_data import page_data
 
-STYLES = ("base.css",)
-SCRIPTS = ("main.js",)
+STYLES = ("base", "layout", "side", "print")
+# They share one scope, so each comes after those whose values it reads as it loads.
+SCRIPTS = (
+    *("dom", "format", "theme", "unpack", "model"),
+    *("canvas_layer", "symbols", "labels", "footprint_layer", "plan_layer"),
+    *("picking", "camera", "legend"),
+    *("totals", "lists", "link_detail", "elevation", "panel_detail", "printing", "main"),
+)
 
 
 def build_map(plan: Plan) -> OfflineMap:
@@ -13,7 +19,7 @@ def build_map(plan: Plan) -> OfflineMap:
     return OfflineMap(
         title=f"{plan.scenario.name} · reflecting panel plan",
         body=asset("plan.html"),
-        styles=[asset(name) for name in STYLES],
-        scripts=[asset(name) for name in SCRIPTS],
+        styles=[asset(f"{name}.css") for name in STYLES],
+        scripts=[asset(f"{name}.js") for name in SCRIPTS],
         data=page_data(plan),
     )

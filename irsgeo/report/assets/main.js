@@ -1,2 +1,147 @@
-map.setView(data.centre, 16);
-data.panels.id.forEach((_, i) => L.circleMarker([data.panels.lat[i], data.panels.lon[i]]).addTo(map));
+// The page's state, and what the pointer, the keys and the address do to it.
+
+const state = { chosen: null, path: null, hovered: null, matches: null, isMovedByHand: false };
+let overviewScroll = 0;
+
+const actions = {
+  choose,
+  hover: (hovered) => change({ hovered }),
+  match: (matches) => change({ matches }),
+  showPath: (path) => change({ path }),
+};
+
+let isRepaintDue = false;
+
+function change(changes) {
+  if (Object.entries(changes).every(([key, value]) => state[key] === value)) return;
+  Object.assign(state, changes);
+  if (isRepaintDue) return;
+  isRepaintDue = true;
+  requestAnimationFrame(() => {
+    isRepaintDue = false;
+    if (!isZooming) planLayer.redraw();
+  });
+}
+
+function showDetail(item) {
+  const siblings = lists.items.includes(item) ? lists.items : plan[`${item.kind}s`];
+  const place = siblings.indexOf(item);
+  const step = (by, name, sign) =>
+    el("button.quiet", {
+      id: name.toLowerCase(), title: `${name} ${item.kind}`, "aria-label": `${name} ${item.kind}`,
+      disabled: siblings[place + by] ? null : "",
+      click: () => {
+        choose(siblings[place + by]);
+        byId(name.toLowerCase()).focus();
+      },
+    }, sign);
+  const kind = item.kind === "link" ? "Link" : item.existing ? "Existing panel" : "Panel";
+  fill(byId("detail"),
+    el("nav", {}, el("button.quiet", { id: "back", click: () => choose(null) }, "← Whole plan"),
+      el("span.remark", {}, `${number(place + 1)} of ${number(siblings.length)}`), step(-1, "Previous", "‹"), step(1, "Next", "›")),
+    el("h2", { id: "detail-title", tabindex: -1 }, el("span", {}, `${kind} `), item.id),
+    (item.kind === "link" ? linkDetail : panelDetail)(item, state, actions));
+}
+
+/** Choose a link or a panel, or with null go back to the whole plan. */
+function choose(item, { keepView = false } = {}) {
+  const before = state.chosen;
+  if (!before) overviewScroll = byId("side").scrollTop;
+  change({ chosen: item, path: item?.kind === "link" ? item.paths[0] : null, hovered: null });
+  showTooltip(null);
+  if (item) showDetail(item);
+  byId("detail").hidden = !item;
+  byId("overview").hidden = Boolean(item);
+  byId("side").scrollTop = item ? 0 : overviewScroll;
+  showLegend(item);
+  state.isMovedByHand = keepView;
+  if (!keepView) look();
+  if (item) byId("detail-title").focus({ preventScroll: true });
+  else if (before && !keepView) lists.focusOn(before);
+  try {
+    history.replaceState(null, "", item ? `#${item.kind}=${encodeURIComponent(item.id)}` : location.href.split("#")[0]);
+  } catch {
+    // A notebook's frame has no address to change.
+  }
+}
+
+// Leaflet drops a move that is asked for while it zooms, so such a move waits.
+let isZooming = false;
+
+function look() {
+  if (isZooming) map.once("moveend", () => setTimeout(look));
+  else frame(state.chosen);
+}
+
+function itemInAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  return [...plan.links, ...plan.panels].find((item) => asked.get(item.kind) === item.id) ?? null;
+}
+
+function listenToMap() {
+  const container = map.getContainer();
+  map.on("zoomanim", () => (isZooming = true));
+  map.on("zoomend", () => (isZooming = false));
+  map.on("dragstart dblclick keydown", () => (state.isMovedByHand = true));
+  container.addEventListener("wheel", () => (state.isMovedByHand = true), { passive: true });
+  container.querySelectorAll(".leaflet-control-zoom a").forEach((button) =>
+    button.addEventListener("click", () => (state.isMovedByHand = true)));
+  map.on("mousemove", ({ latlng, originalEvent }) => {
+    if (originalEvent.buttons || isZooming) return;
+    const [item = null] = itemsAt(latlng, 7, state.chosen);
+    container.classList.toggle("pointing", Boolean(item) && item.kind !== "alternative");
+    actions.hover(item);
+    showTooltip(item, latlng);
+  });
+  map.on("mouseout zoomstart", () => {
+    actions.hover(null);
+    showTooltip(null);
+  });
+  map.on("click", ({ latlng }) => {
+    const items = itemsAt(latlng, matchMedia("(pointer: coarse)").matches ? 14 : 7, state.chosen);
+    if (!items.length || items[0].kind === "alternative") return showTooltip(items[0] ?? buildingAt(latlng), latlng);
+    // Links often share a terminal or a path: each further click takes the next one there.
+    const alike = items.filter((item) => item.kind === items[0].kind);
+    return choose(alike[(alike.indexOf(state.chosen) + 1) % alike.length]);
+  });
+  // A notebook or a hidden tab may give the page its size only later.
+  new ResizeObserver(() => {
+    const size = map.getSize();
+    if (size.x === container.clientWidth && size.y === container.clientHeight) return;
+    map.invalidateSize({ animate: false });
+    if (!state.isMovedByHand) frame(state.chosen, { animate: false });
+  }).observe(container);
+}
+
+function listenToKeys() {
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape" && state.chosen) choose(null);
+    if (event.key === "/" && !event.target.matches("input, textarea, select")) {
+      event.preventDefault();
+      if (state.chosen) choose(null, { keepView: true });
+      lists.search.focus();
+    }
+  });
+}
+
+byId("title").textContent = data.name;
+byId("legend").open = innerWidth >= 1100 && innerHeight >= 560;
+showTotals();
+showNotices();
+const lists = new Lists(actions);
+showLegend(null);
+addControls(() => choose(null));
+L.Util.setOptions(map, { minZoom: 2 });
+map.invalidateSize({ animate: false });
+const asked = itemInAddress();
+frame(asked, { animate: false });
+const footprintLayer = new CanvasLayer(map, "footprints", 250, paintFootprints);
+const planLayer = new CanvasLayer(map, "plan", 350, (pen, view) => paintPlan(pen, view, state));
+footprintLayer.redraw();
+planLayer.redraw();
+if (asked) choose(asked);
+listenToMap();
+listenToKeys();
+addEventListener("hashchange", () => choose(itemInAddress()));
+prepareForPrint(state, [footprintLayer, planLayer]);
+document.documentElement.dataset.ready = "true";

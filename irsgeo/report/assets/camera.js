@@ -1,0 +1,59 @@
+// Which part of the world the map shows.
+
+const CLOSEST_FIT_ZOOM = 19.5;
+
+function planPoints() {
+  // One terminal on another continent must not shrink the plan to a dot.
+  const inData = plan.links.filter((link) => link.status !== "outside_data");
+  const points = [...inData.flatMap((link) => link.ends), ...plan.panels];
+  return points.length ? points : dataPoints();
+}
+
+function dataPoints() {
+  const { shapes } = plan.buildings;
+  const corners = Array.from({ length: 2 * shapes.length }, (_, i) => ({ x: shapes.boxes[2 * i], y: shapes.boxes[2 * i + 1] }));
+  return corners.length ? corners : [pointAt(...data.centre)];
+}
+
+function pointsOf(item) {
+  if (!item) return planPoints();
+  if (item.kind === "panel") {
+    const mainPaths = item.paths.filter((path) => path.isMain);
+    return [item, ...(item.facade?.points ?? []), ...mainPaths.flatMap((path) => path.points)];
+  }
+  if (item.status === "outside_data") return [...item.ends, ...dataPoints()];
+  return [...item.ends, ...item.paths.map((path) => path.panel), ...item.alternatives.slice(0, 10)];
+}
+
+/** Show a link or a panel, or for null the whole plan. */
+function frame(item, { animate = true } = {}) {
+  const box = L.bounds(pointsOf(item).map((point) => [point.x, point.y]));
+  const bounds = L.latLngBounds([box.min, box.max].map((corner) => map.unproject(corner, PACKED_ZOOM)));
+  const size = map.getSize();
+  const pad = Math.max(28, Math.min(size.x, size.y) * (item ? 0.14 : 0.05));
+  const legend = byId("legend");
+  const covers = legend.open && getComputedStyle(legend).position === "absolute" && size.x > 3 * legend.offsetWidth;
+  map.fitBounds(bounds, {
+    paddingTopLeft: [pad, pad],
+    paddingBottomRight: [Math.max(pad, covers ? legend.offsetWidth + (item ? 70 : 28) : 0), pad],
+    maxZoom: CLOSEST_FIT_ZOOM,
+    animate: animate && !matchMedia("(prefers-reduced-motion: reduce)").matches,
+  });
+}
+
+function addControls(showWholePlan) {
+  const credit = L.control.attribution({ prefix: "Planned with irsgeo · Leaflet" });
+  map.attributionControl.remove();
+  credit.addTo(map);
+  if (data.credit) credit.addAttribution(el("span", {}, `Buildings: ${data.credit}`).innerHTML);
+  if (data.basemap) L.tileLayer(data.basemap.url, { ...data.basemap.options, maxZoom: PACKED_ZOOM }).addTo(map);
+  L.control.scale({ imperial: false, maxWidth: 120 }).addTo(map);
+  const zoom = L.control.zoom().addTo(map);
+  const icon = svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" },
+    svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }));
+  const name = "Show the whole plan";
+  const button = el("button.whole-plan", { title: name, "aria-label": name, click: showWholePlan }, icon);
+  L.DomEvent.disableClickPropagation(button);
+  zoom.getContainer().append(button);
+  map.getContainer().setAttribute("aria-label", "Map of the plan, north up. Arrow keys move it; plus and minus zoom.");
+}

@@ -1,0 +1,42 @@
+// Numbers as a planner reads them.
+
+const MISSING = "–";
+const SMALLEST_LOG10_OUTAGE = -12;
+const numberFormats = new Map();
+
+function number(value, most = 0, least = 0) {
+  if (value == null) return MISSING;
+  const key = `${most}/${least}`;
+  if (!numberFormats.has(key)) {
+    const digits = { maximumFractionDigits: most, minimumFractionDigits: least };
+    numberFormats.set(key, new Intl.NumberFormat("en-US", digits));
+  }
+  return numberFormats.get(key).format(value).replace("-", "−");
+}
+
+const measure = (value, unit, most = 1, least = 0) =>
+  value == null ? MISSING : `${number(value, most, least)}\u00a0${unit}`;
+const metres = (value, most = 1) => measure(value, "m", most);
+const level = (value, unit) => measure(value, unit, 1, 1);
+const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
+const money = (value) => number(value, Math.abs(value) < 1 ? 4 : 2);
+const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+const percent = (share) => (share > 0 && share < 0.01 ? "< 1%" : `${Math.floor(share * 100 + 1e-9)}%`);
+
+const probability = (value) =>
+  value >= 0.01 ? String(Number(value.toPrecision(2))) : value.toExponential(1).replace(".0e", "e");
+
+function outage(log10) {
+  if (log10 == null) return MISSING;
+  if (log10 < SMALLEST_LOG10_OUTAGE) return `< 1e${SMALLEST_LOG10_OUTAGE}`;
+  return 10 ** log10 > 0.99 ? "> 0.99" : probability(10 ** log10);
+}
+
+function bearing(degrees) {
+  if (degrees == null) return "any way";
+  const point = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][Math.round(degrees / 45) % 8];
+  return `${Math.round(degrees) % 360}°\u00a0${point}`;
+}
+
+const position = (lat, lon) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
+const panelSize = (panel) => `${number(panel.width_m, 2, 2)} × ${measure(panel.width_m, "m", 2, 2)}`;

@@ -1,0 +1,124 @@
+// The plan's tables as objects that refer to each other.
+
+// In the view of the whole plan, an unserved link shows only paths with at least this share.
+const NOTABLE_SHARE = 0.25;
+
+function rowsOf(columns) {
+  const names = Object.keys(columns);
+  return columns[names[0]].map((_, index) => {
+    const row = {};
+    for (const name of names) row[name] = columns[name][index];
+    return row;
+  });
+}
+
+/** Project a position, on the same side of the antimeridian as the plan. */
+function pointAt(lat, lon) {
+  const turns = Math.round((lon - data.centre[1]) / 360);
+  return map.project([lat, lon - 360 * turns], PACKED_ZOOM);
+}
+
+const between = (a, b, along) => ({ x: a.x + (b.x - a.x) * along, y: a.y + (b.y - a.y) * along });
+
+function readBuildings(packed) {
+  const labels = rowsOf(packed.labels);
+  const partsById = new Map();
+  for (const label of labels) {
+    if (!partsById.has(label.id)) partsById.set(label.id, []);
+    partsById.get(label.id).push(label);
+  }
+  return {
+    total: packed.total,
+    shapes: new Shapes(packed.shapes),
+    heightDm: unpackIntegers(packed.height_dm),
+    source: unpackIntegers(packed.source),
+    labelAt: new Map(labels.map((label) => [label.index, label])),
+    partsOf: (id) => (partsById.get(id) ?? []).map((label) => label.index),
+    nameOf: (id) => partsById.get(id)?.[0].name || id,
+  };
+}
+
+function readLink(row, buildings) {
+  const ends = ["a", "b"].map((end) => {
+    const [lat, lon, height_m] = ["lat", "lon", "height_m"].map((key) => row[`${end}_${key}`]);
+    return { id: row[end], lat, lon, height_m, ...pointAt(lat, lon) };
+  });
+  const crossings = buildings.partsOf(row.blocked_by)
+    .flatMap((part) => buildings.shapes.crossings(part, ...ends))
+    .sort((first, second) => first - second);
+  const blockedAlong = crossings.length > 1 ? (crossings[0] + crossings[1]) / 2 : 0.5;
+  return Object.assign(row, {
+    kind: "link",
+    ends,
+    isUnserved: row.status !== "served" && row.status !== "direct",
+    blockedAt: between(...ends, blockedAlong),
+    paths: [],
+    alternatives: [],
+  });
+}
+
+/** Mark the paths that the plan rests on. The others show only when their link is chosen. */
+function markMainPaths(links, panels) {
+  for (const link of links) {
+    let shareSoFar = 0;
+    for (const path of link.paths) {
+      path.isMain =
+        data.settings.solve.objective === "min-outage" ||
+        (link.status === "served" ? shareSoFar < 0.999 : path.share >= NOTABLE_SHARE);
+      shareSoFar += path.share;
+    }
+  }
+  for (const panel of panels) {
+    if (panel.paths.length && !panel.existing && !panel.paths.some((path) => path.isMain)) {
+      panel.paths[0].isMain = true;
+    }
+  }
+}
+
+function readPlan() {
+  const buildings = readBuildings(data.buildings);
+  const lines = new Shapes(data.facade_lines);
+  const facades = rowsOf(data.facades).map((row, i) =>
+    Object.assign(row, { points: lines.rings(i)[0], panels: [] }));
+  const links = rowsOf(data.links).map((row) => readLink(row, buildings));
+  const panels = rowsOf(data.panels).map((row) =>
+    Object.assign(row, { kind: "panel", ...pointAt(row.lat, row.lon), facade: facades[row.facade], paths: [] }));
+  for (const panel of panels) panel.facade?.panels.push(panel);
+
+  const paths = rowsOf(data.paths).sort((first, second) => second.sinr_db - first.sinr_db);
+  for (const path of paths) {
+    Object.assign(path, { link: links[path.link], panel: panels[path.panel] });
+    path.points = [path.link.ends[0], path.panel, path.link.ends[1]];
+    path.link.paths.push(path);
+    path.panel.paths.push(path);
+  }
+  markMainPaths(links, panels);
+
+  const sites = new Shapes(data.alternative_sites);
+  rowsOf(data.alternatives).forEach((row, i) => {
+    const facade = facades[row.facade];
+    Object.assign(row, { kind: "alternative", x: sites.x[i], y: sites.y[i], facade });
+    row.rank = links[row.link].alternatives.push(row);
+    row.link = links[row.link];
+  });
+  return { buildings, links, panels, paths, exclusions: new Shapes(data.exclusions) };
+}
+
+/** The facades and free sites that both ends can use, but on which the link has no panel. */
+const otherOptions = (link) =>
+  link.alternatives.filter((option) => !link.paths.some(({ panel }) =>
+    option.facade ? panel.facade === option.facade : panel.site === option.site));
+
+const reachesTarget = (option) => option.margin_db != null && option.margin_db >= 0;
+
+/** β spans thousands of decades, so only its rank can be shown in colour. */
+function qualityFill(option) {
+  const fromBest = (option.rank - 1) / Math.max(option.link.alternatives.length - 1, 1);
+  return QUALITY_FILLS[Math.round((1 - fromBest) * (QUALITY_FILLS.length - 1))];
+}
+
+const optionName = (option) =>
+  option.facade ? plan.buildings.nameOf(option.facade.building) : `Site ${option.site}`;
+const hostName = (panel) => panel.building_name || panel.building || "Free-standing";
+
+const plan = readPlan();

@@ -1,0 +1,26 @@
+// The side panel for one panel: what to mount, where, and for which links.
+
+function panelDetail(panel, _state, actions) {
+  const describe = (path) => [
+    STATUSES[path.link.status].label,
+    `SINR ${level(path.sinr_db, "dB")}`,
+    path.share >= 1 ? "meets its target" : `${percent(path.share)} of its target`,
+  ];
+  return [
+    el("p.status", {}, panelBadge(panel), hostName(panel)),
+    el("div.figures", {},
+      figure("Elements", number(panel.elements), panelSize(panel)),
+      figure("Height", metres(panel.height_m), "to its centre"),
+      figure("Cost", money(panel.cost), panel.existing && "already up")),
+    panel.assumed_height && el("p.note.warning", {}, "This building's height is assumed. Check on site that the wall is high enough."),
+    panel.facade && panel.along_m != null && elevation(panel),
+    facts(
+      ["Azimuth", bearing(panel.azimuth_deg)],
+      ["Position", position(panel.lat, panel.lon)],
+      ["Building", panel.building],
+      ["Facade", panel.facade?.id],
+      ["Site", panel.site]),
+    el("h3", {}, panel.paths.length ? `${count(panel.paths.length, "link")} can use it` : "No link can use it"),
+    el("ul.rows", {}, panel.paths.map((path) => itemRow(path.link, actions, describe(path)))),
+  ];
+}

@@ -1,0 +1,81 @@
+// What lies under the pointer, and what to say of it.
+
+/** Return the panels, links and other facades within `radius` pixels, the likeliest first. */
+function itemsAt(latlng, radius, chosen) {
+  const at = map.project(latlng, PACKED_ZOOM);
+  const reach = radius * 2 ** (PACKED_ZOOM - map.getZoom());
+  const found = [];
+  // A sign wins over a line that runs under it, so a line counts as one reach farther off.
+  const tryPoint = (item, point, slack = 1) => {
+    const distance = at.distanceTo(L.point(point)) / slack;
+    if (distance <= reach) found.push([distance, item]);
+  };
+  const tryLine = (item, points) => {
+    for (let i = 1; i < points.length; i++) {
+      const distance = L.LineUtil.pointToSegmentDistance(at, points[i - 1], points[i]);
+      if (distance <= reach) found.push([distance + reach, item]);
+    }
+  };
+  for (const option of chosen?.kind === "link" ? otherOptions(chosen) : []) {
+    if (option.facade) tryLine(option, option.facade.points);
+    else tryPoint(option, option);
+  }
+  for (const panel of plan.panels) {
+    tryPoint(panel, panel, 1.6);
+    if (panel.facade) tryLine(panel, panel.facade.points);
+  }
+  for (const link of plan.links) {
+    for (const end of link.ends) tryPoint(link, end);
+    if (link.isUnserved) tryPoint(link, link.blockedAt);
+    if (link.status !== "served" || link === chosen) tryLine(link, link.ends);
+  }
+  for (const path of plan.paths) {
+    if (path.isMain || path.link === chosen || path.panel === chosen) tryLine(path.link, path.points);
+  }
+  return [...new Set(found.sort((first, second) => first[0] - second[0]).map(([, item]) => item))];
+}
+
+/** Return the tallest building at a position, or null. */
+function buildingAt(latlng) {
+  const at = map.project(latlng, PACKED_ZOOM);
+  const { shapes, heightDm } = plan.buildings;
+  let tallest = null;
+  for (let index = 0; index < shapes.length; index++) {
+    if (shapes.holds(index, at) && (!tallest || heightDm[index] > heightDm[tallest.index])) {
+      tallest = { kind: "building", index };
+    }
+  }
+  return tallest;
+}
+
+const TOOLTIP_LINES = {
+  link: (link) => [
+    `Link ${link.id}`,
+    STATUSES[link.status].label + (link.margin_db == null ? "" : ` · margin ${gain(link.margin_db)}`),
+  ],
+  panel: (panel) => [
+    `${panel.existing ? "Existing panel" : "Panel"} ${panel.id}`,
+    hostName(panel),
+    `${count(panel.elements, "element")} · ${metres(panel.height_m)} up`,
+  ],
+  alternative: (option) => [
+    optionName(option),
+    `Rank ${option.rank} of ${option.link.facade_count} by β`,
+    `${count(option.elements, "element")} · ${metres(option.height_m)} up`,
+    option.margin_db == null ? "Cannot meet the target alone" : `Margin alone ${gain(option.margin_db)}`,
+  ],
+  building: ({ index }) => {
+    const { labelAt, heightDm, source } = plan.buildings;
+    const label = labelAt.get(index);
+    return [label?.name || "Building", label?.id, `${metres(heightDm[index] / 10)} high, ${HEIGHT_SOURCES[source[index]]}`];
+  },
+};
+
+const tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 1, permanent: true, className: "tip" });
+
+function showTooltip(item, latlng) {
+  if (!item) return tooltip.remove();
+  const [title, ...lines] = present(TOOLTIP_LINES[item.kind](item));
+  const content = el("div", {}, el("strong", {}, title), lines.map((line) => el("div", {}, line)));
+  return tooltip.setContent(content).setLatLng(latlng).addTo(map);
+}

@@ -1,0 +1,154 @@
+// The plan over the footprints: all of it, or one link or panel with the rest faded.
+
+const FADED = 0.2;
+const HOVER_GLOW = "#ffd23fb3";
+
+/** Signs shrink as the map zooms out, so that a whole city stays legible. */
+const signSize = (view) => Math.min(1, Math.max(0.42, (1.3 / view.metresPerPixel) ** 0.42));
+
+/** What to draw of these links: their ends, their main paths and the panels given. */
+const sceneOf = (links, panels) => ({
+  links,
+  panels,
+  paths: links.flatMap((link) => link.paths.filter((path) => path.isMain)),
+  lines: links.filter((link) => link.status !== "served"),
+});
+
+function sceneOfChoice(item) {
+  if (item.kind === "panel") {
+    return { links: item.paths.map((path) => path.link), panels: [item], paths: item.paths, lines: [] };
+  }
+  return { links: [item], panels: item.paths.map((path) => path.panel), paths: item.paths, lines: [item] };
+}
+
+function isInView(view, points) {
+  const reach = 40 / view.scale;
+  return !(
+    points.every((point) => point.x < view.min.x - reach) || points.every((point) => point.x > view.max.x + reach) ||
+    points.every((point) => point.y < view.min.y - reach) || points.every((point) => point.y > view.max.y + reach)
+  );
+}
+
+/** Place a line. Its ends are cut off outside the view, as dashes over a continent would hang. */
+function placeLine(view, ends) {
+  const box = L.bounds([-50, -50], view.size.add([50, 50]));
+  return L.LineUtil.clipSegment(...ends.map((end) => L.point(view.place(end))), box) || [];
+}
+
+function paintLines(pen, view, scene, size, boldPath) {
+  const place = (points) => points.map(view.place);
+  const paths = scene.paths.filter((path) => isInView(view, path.points));
+  for (const link of scene.lines) {
+    const colour = link.status === "served" ? "#6b7684" : STATUSES[link.status].colour;
+    const isClear = link.status === "direct" || (link.status === "served" && !link.blocked_by);
+    drawDirectLine(pen, placeLine(view, link.ends), Math.min(size, 1.2), colour, isClear);
+  }
+  for (const path of paths) {
+    if (!path.isMain && path !== boldPath) drawSparePath(pen, place(path.points));
+  }
+  for (const facade of new Set(scene.panels.map((panel) => panel.facade))) {
+    if (facade && isInView(view, facade.points)) drawFacade(pen, place(facade.points), size);
+  }
+  for (const path of paths) {
+    const colour = path.link.isUnserved ? STATUSES[path.link.status].colour : PATH_BLUE;
+    if (path.isMain || path === boldPath) drawPath(pen, place(path.points), size, colour);
+  }
+}
+
+function paintSigns(pen, view, scene, size, labels) {
+  const put = (point, radius, draw) => {
+    if (!isInView(view, [point])) return;
+    draw(view.place(point));
+    labels?.keepClear(view.place(point), radius * size);
+  };
+  for (const link of scene.links) {
+    const { colour } = STATUSES[link.status];
+    for (const end of link.ends) put(end, 4, (at) => drawTerminal(pen, at, size, colour));
+  }
+  for (const link of scene.lines.filter((link) => link.isUnserved)) {
+    put(link.blockedAt, 7, (at) => drawBadge(pen, at, 0.9 * size, link.status));
+  }
+  for (const panel of scene.panels) {
+    put(panel, 6, (at) => {
+      if (panel.assumed_height && size > 0.6) drawAssumedRing(pen, at, size);
+      drawPanel(pen, at, size, panel);
+    });
+  }
+}
+
+function paintScene(pen, view, scene, size, { labels, boldPath } = {}) {
+  paintLines(pen, view, scene, size, boldPath);
+  paintSigns(pen, view, scene, size, labels);
+}
+
+function labelPanels(view, panels, labels, style) {
+  for (const panel of panels.filter((panel) => isInView(view, [panel]))) {
+    labels.add(panel.id, view.place(panel), { azimuth: (panel.azimuth_deg ?? 180) + 180, ...style });
+  }
+}
+
+function labelChoice(view, { chosen, path }, scene, labels) {
+  labelPanels(view, scene.panels, labels, { isBoxed: true, gap: 11 });
+  const ends = new Map(scene.links.flatMap((link) => link.ends.map((end, i) => [end.id, [end, link.ends[1 - i]]])));
+  for (const [end, otherEnd] of ends.values()) {
+    const azimuth = azimuthOf(scene.panels[0] ?? otherEnd, end);
+    if (isInView(view, [end])) labels.add(end.id, view.place(end), { azimuth, gap: 9 });
+  }
+  if (chosen.kind !== "link" || !path) return;
+  chosen.ends.forEach((end, i) => {
+    const [from, to] = [view.place(end), view.place(path.panel)];
+    if (Math.hypot(to.x - from.x, to.y - from.y) < 70) return;
+    const length_m = i ? path.b_distance_m : path.a_distance_m;
+    const outward = Math.sin(((azimuthOf(path.panel, chosen.ends[1 - i]) - azimuthOf(to, from)) * Math.PI) / 180) > 0;
+    const azimuth = azimuthOf(to, from) + (outward ? -90 : 90);
+    labels.add(metres(length_m, 0), between(from, to, 0.5), { azimuth, gap: 4, colour: PATH_BLUE });
+  });
+}
+
+function paintLinkGround(pen, view, link) {
+  for (const part of plan.buildings.partsOf(link.blocked_by)) {
+    plan.buildings.shapes.trace(part, pen, view);
+    drawBlocker(pen);
+  }
+  for (const option of otherOptions(link).reverse()) {
+    drawOption(pen, (option.facade?.points ?? [option]).map(view.place), qualityFill(option), reachesTarget(option));
+  }
+}
+
+function paintGlow(pen, view, item) {
+  if (item.kind === "link") {
+    const lines = item.status === "served" ? item.paths.filter((path) => path.isMain) : [];
+    for (const { points } of lines) strokeLine(pen, points.map(view.place), HOVER_GLOW, 9);
+    if (!lines.length) strokeLine(pen, placeLine(view, item.ends), HOVER_GLOW, 9);
+  } else {
+    if (item.facade) strokeLine(pen, item.facade.points.map(view.place), HOVER_GLOW, 14);
+    drawDisc(pen, view.place(item), 14, HOVER_GLOW, "transparent", 1);
+  }
+}
+
+const wholePlan = sceneOf(plan.links, plan.panels);
+
+/** Paint `state`: its `chosen`, `hovered` and `path`, and the `matches` of a search. */
+function paintPlan(pen, view, state) {
+  const size = signSize(view);
+  const labels = new Labels(pen);
+  const focus = state.chosen ? sceneOfChoice(state.chosen) : state.matches;
+  if (focus) {
+    paintScene(pen, view, wholePlan, size);
+    // Fading afterwards, not stroke by stroke, keeps overlaps from showing through.
+    pen.globalCompositeOperation = "destination-in";
+    pen.fillStyle = `rgba(0, 0, 0, ${FADED})`;
+    pen.fillRect(0, 0, view.size.x, view.size.y);
+    pen.globalCompositeOperation = "source-over";
+  }
+  if (state.hovered && state.hovered !== state.chosen) paintGlow(pen, view, state.hovered);
+  if (state.chosen) {
+    if (state.chosen.kind === "link") paintLinkGround(pen, view, state.chosen);
+    paintScene(pen, view, focus, 1.3, { labels, boldPath: state.path });
+    labelChoice(view, state, focus, labels);
+  } else {
+    const scene = focus ?? wholePlan;
+    paintScene(pen, view, scene, size, { labels });
+    if (size > 0.7) labelPanels(view, scene.panels, labels, { gap: 7 });
+  }
+}

@@ -1,0 +1,28 @@
+// Colours and signs. The hues are Okabe and Ito's, and no status is told by its colour alone.
+
+const INK = "#12263f";
+const PATH_BLUE = "#0072b2";
+const PANEL_YELLOW = "#ffd23f";
+const BLOCKED_RED = "#d55e00";
+const ASSUMED_FILL = "#f0e9d8";
+const ASSUMED_INK = "#8a5a00";
+const EXCLUDED_INK = "#a8558a";
+const HEIGHT_FILLS = ["#e9ecf0", "#dde2e8", "#ced5de", "#bcc5d1", "#a7b3c2"];
+const QUALITY_FILLS = ["#f4f19a", "#c3e27a", "#7cc765", "#2f9e58", "#0b6b45"];
+const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+
+// A glyph is a stroked path around the origin, inside a radius of 7.
+const STATUSES = {
+  served: { label: "Served", colour: PATH_BLUE, glyph: "M-3.2 .2l2.2 2.3 4.2-4.8" },
+  direct: { label: "Clear line", colour: "#00875f", glyph: "M-3.4 0h6.8" },
+  not_selected: { label: "Left out", colour: "#c98500", glyph: "M-1.6-2.8v5.6M1.6-2.8v5.6" },
+  below_target: { label: "Below target", colour: "#b04f86", glyph: "M0-3.2v6M-2.7 .5L0 3.2 2.7 .5" },
+  no_common_facade: { label: "No common facade", colour: BLOCKED_RED, glyph: "M-2.5-2.5l5 5M2.5-2.5l-5 5" },
+  terminal_indoors: { label: "Terminal indoors", colour: "#4d5866", glyph: "M-2.8 2.8v-3.4L0-3.2l2.8 2.6v3.4z" },
+  outside_data: { label: "Outside the data", colour: "#737d8a", glyph: "M-2.5 2.5l5-5M-1.3-2.5h3.8v3.8" },
+};
+
+const statusBadge = (status) =>
+  svg("svg", { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },
+    svg("circle", { r: 7, fill: STATUSES[status].colour }),
+    svg("path", { d: STATUSES[status].glyph }));
