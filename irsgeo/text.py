@@ -13,11 +13,13 @@ _MARKS = (
 
 
 def decode(data: bytes) -> tuple[str, bool]:
-    """Return the text, and whether Windows-1252 had to be guessed for it."""
+    """Return the text without its byte-order marks, and whether Windows-1252 was guessed for it."""
+    encoding = _encoding(data)
     try:
-        return data.decode(_encoding(data)), False
+        text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+        return data.decode("cp1252", errors="replace"), True
+    return text.lstrip("\ufeff"), False
 
 
 def _encoding(data: bytes) -> str:

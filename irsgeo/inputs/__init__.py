@@ -83,9 +83,7 @@ def read_inputs(
     ends = read_ends(terminals, scenario.terminals, region, named)
     region = region or Region(frame_around(*ends.table[["lon", "lat"]].to_numpy().T))
     link_table, link_notices = pair_up(ends, pairs)
-    used, end_notices = terminal_table(
-        ends, link_table, region, scenario.terminals.default_height_m
-    )
+    used, end_notices = terminal_table(ends, link_table, region, scenario.terminals)
 
     own, panels = scenario.sites, scenario.panels
     sites = own.path and read_sites(own.path, own, region)

@@ -8,6 +8,7 @@ import shapely
 from irsgeo.arrays import Objects
 from irsgeo.geometry.projection import EARTH_RADIUS_M, LONLAT, MAX_RADIUS_M, LocalFrame
 from irsgeo.inputs import limits
+from irsgeo.inputs.columns import only
 from irsgeo.inputs.crs import Reference, check_numbers, reference_of
 from irsgeo.inputs.fields import COST, COUNT, read_field
 from irsgeo.inputs.ids import feature_ids, given_ids, natural_order
@@ -19,9 +20,11 @@ from irsgeo.inputs.polygons import Vertices, made_valid, only_polygons, polygona
 from irsgeo.inputs.sources import read_layer
 from irsgeo.scenario import BatchSettings, SiteSettings
 
-_NAME_COLUMNS = ("name", "district", "district_name", "names.primary", "nom", "nombre", "nome")
-_NAME_COLUMNS += ("naam", "namn", "nimi", "navn", "name_en", "name_eng", "label", "title")
-_NAME_COLUMNS += ("neighbourhood", "neighborhood", "ward", "borough", "boro_name", "adm_nm")
+_NAME_COLUMNS = (
+    *("name", "district", "district_name", "names.primary", "nom", "nombre", "nome"),
+    *("naam", "namn", "nimi", "navn", "name_en", "name_eng", "label", "title"),
+    *("neighbourhood", "neighborhood", "ward", "borough", "boro_name", "adm_nm"),
+)
 _LIMITS = {"max_cost": COST, "max_panels": COUNT, "max_total_elements": COUNT}
 # An edge that is straight in degrees bends in metres, by millimetres over this length.
 _LONGEST_EDGE_DEG = 0.005
@@ -97,7 +100,7 @@ def _near_parts(vertices: Vertices, frame: LocalFrame) -> Objects:
     """Return in metres what lies well within the frame's reach, of shapes as large as countries."""
     lost = np.bincount(vertices.owner, np.isnan(vertices.lon_deg), len(vertices.shapes)) > 0
     degrees = np.column_stack([vertices.lon_deg, vertices.lat_deg])[~lost[vertices.owner]]
-    shapes = made_valid(shapely.set_coordinates(np.where(lost, None, vertices.shapes), degrees))
+    shapes = made_valid(shapely.set_coordinates(only(vertices.shapes, ~lost), degrees))
     half_deg = np.degrees(MAX_RADIUS_M / 2 / EARTH_RADIUS_M)
     wide_deg = min(half_deg / np.cos(np.radians(frame.lat_deg)), 90)
     lon = frame.lon_deg + np.array([-360, 0, 360])

@@ -27,8 +27,10 @@ from irsgeo.inputs.values import YES_WORDS
 from irsgeo.notices import Notice
 from irsgeo.scenario import BuildingSettings
 
-_ID_COLUMNS = ("full_id", "osm_id", "osm_way_id", "id_way", "building_id", "gml_id", "cleabs")
-_ID_COLUMNS += ("identificatie", "bin", "objectid", "fid", "gid", "uuid", "globalid")
+_ID_COLUMNS = (
+    *("full_id", "osm_id", "osm_way_id", "id_way", "building_id", "gml_id", "cleabs"),
+    *("identificatie", "bin", "objectid", "fid", "gid", "uuid", "globalid"),
+)
 _NAME_COLUMNS = ("name", "names.primary", "building_name", "nom", "name:en")
 _WITHOUT_WALLS = ("roof", "carport", "construction", "canopy")
 _NO = ("no", "false", "0")

@@ -42,6 +42,13 @@ def spells(name: str, alias: str) -> bool:
     return cut or key(name) == key(alias)
 
 
+def only(values: Any, kept: Any) -> Objects:
+    """Return `values` as a new array of objects, with None where `kept` is false."""
+    objects = np.array(values, dtype=object)
+    objects[~np.asarray(kept, dtype=bool)] = None
+    return objects
+
+
 class Columns:
     """Sparse columns of plain values. Nested objects become columns named `outer.inner`."""
 

@@ -12,7 +12,7 @@ import shapely
 from irsgeo.arrays import Floats, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
-from irsgeo.inputs.columns import PAIR_COLUMNS, key
+from irsgeo.inputs.columns import PAIR_COLUMNS, key, only
 from irsgeo.inputs.layer import LINE, POINT, Layer, Request
 from irsgeo.inputs.values import as_number, as_text, is_blank
 
@@ -30,8 +30,8 @@ _AXES = (
 _WKT = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "geometry_wkt")
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(
-    rf"([NSEW+-]?) ?{_NUMBER} ?[°º]? ?(?:(?<=[°º ]){_NUMBER} ?['′’] ?(?:{_NUMBER} ?(?:[\"″”]|''))?)?"
-    r" ?([NSEW]?)"
+    rf"([NSEW+-]?) ?{_NUMBER} ?[°º]? ?"
+    rf"(?:(?<=[°º ]){_NUMBER} ?['′’] ?(?:{_NUMBER} ?(?:[\"″”]|''))?)? ?([NSEW]?)"
 )
 _COLLECTION = re.compile("collection", re.IGNORECASE)
 
@@ -48,7 +48,7 @@ def is_header(cells: Iterable[str], request: Request) -> bool:
     )
 
 
-def with_geometry(layer: Layer, request: Request, *, is_table: bool) -> Layer:
+def with_geometry(layer: Layer, request: Request) -> Layer:
     """Give a layer that has no geometry the one that its columns hold."""
     if not request.dimensions or layer.faults or not shapely.is_missing(layer.shapes).all():
         return layer
@@ -57,12 +57,12 @@ def with_geometry(layer: Layer, request: Request, *, is_table: bool) -> Layer:
     if names := layer.columns.find(*_WKT):
         return _from_wkt(layer, names[0])
     if POINT in request.dimensions and (xy := _positions(layer, "")) is not None:
-        return replace(layer, shapes=np.where(np.isnan(xy[:, 0]), None, shapely.points(xy)))
+        return replace(layer, shapes=only(shapely.points(xy), ~np.isnan(xy[:, 0])))
     if LINE in request.dimensions:
         a, b = _positions(layer, "a"), _positions(layer, "b")
         if a is not None and b is not None:
             return replace(layer, shapes=_lines(np.stack([a, b], axis=1)))
-    if not is_table:
+    if not layer.is_table:
         return layer
     needed = "lon and lat, or x and y" if POINT in request.dimensions else "polygons as WKT"
     raise InputError(
@@ -124,7 +124,7 @@ def _from_wkt(layer: Layer, column: str) -> Layer:
         raise limits.too_deep(layer.name)
     try:
         with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(np.where(texts == "", None, texts), on_invalid="fix")
+            shapes = shapely.from_wkt(only(texts, texts != ""), on_invalid="fix")
     except NotImplementedError:
         raise InputError(f"{layer.name} has curves. Export it with straight edges.") from None
     unread = np.flatnonzero(shapely.is_missing(shapes) & (texts != "")).tolist()

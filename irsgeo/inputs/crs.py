@@ -153,9 +153,10 @@ def _definition(stated: Any) -> str:
 def _offline() -> Iterator[None]:
     """Keep PROJ from fetching datum grids, even where PROJ_NETWORK is on."""
     with _NETWORK_SWITCH:
-        was_on = pyproj.network.is_network_enabled()
-        pyproj.network.set_network_enabled(False)
+        network: Any = pyproj.network  # Its switches are public, but not typed as such.
+        was_on = network.is_network_enabled()
+        network.set_network_enabled(False)
         try:
             yield
         finally:
-            pyproj.network.set_network_enabled(was_on)
+            network.set_network_enabled(was_on)

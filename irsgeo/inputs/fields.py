@@ -54,8 +54,10 @@ AZIMUTH = Kind("degrees from north, from -360 to 360", -360, 360, _as_degrees)
 FLAG = Kind("yes or no", 0, 1, as_flag)
 HEIGHT = Kind(f"a height above ground, from 0 to {MAX_HEIGHT_M:g} m", 0, MAX_HEIGHT_M, as_metres)
 
-POINT_HEIGHTS = ("height_m", "height", "height_ft", "antenna_height_m", "antenna_height")
-POINT_HEIGHTS += ("antenna_height_ft", "height_agl", "agl", "hauteur", "höhe")
+POINT_HEIGHTS = (
+    *("height_m", "height", "height_ft", "antenna_height_m", "antenna_height"),
+    *("antenna_height_ft", "height_agl", "agl", "hauteur", "höhe"),
+)
 
 
 def unit_of(column: str) -> str:

@@ -8,7 +8,7 @@ import shapely
 from irsgeo.arrays import Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
-from irsgeo.inputs.columns import Columns
+from irsgeo.inputs.columns import Columns, only
 from irsgeo.inputs.layer import Layer, Request
 from irsgeo.inputs.values import as_text
 
@@ -26,9 +26,9 @@ def from_frame(table: pd.DataFrame, name: str, format_name: str, request: Reques
             geometries[label] = gpd.GeoSeries(column)
         elif len(given) and isinstance(given.iloc[0], shapely.Geometry):
             is_shape = shapely.is_geometry(column.to_numpy())
-            geometries[label] = gpd.GeoSeries(np.where(is_shape, column, None))
+            geometries[label] = gpd.GeoSeries(only(column, is_shape))
         else:
-            values = np.where(column.isna(), None, column.to_numpy(object))
+            values = only(column.to_numpy(object), column.notna())
             columns.add_column(str(label), values.tolist())
     active = table.active_geometry_name if isinstance(table, gpd.GeoDataFrame) else None
     if len(geometries) > 1 and active not in geometries:
@@ -36,7 +36,8 @@ def from_frame(table: pd.DataFrame, name: str, format_name: str, request: Reques
     geometry = geometries.get(active, next(iter(geometries.values()), None))
     ids = _index_ids(table.index)
     if geometry is None:
-        return Layer(name, format_name, np.full(len(table), None, dtype=object), columns, ids)
+        shapes = np.full(len(table), None, dtype=object)
+        return Layer(name, format_name, shapes, columns, ids, is_table=True)
     return Layer(name, format_name, np.array(geometry.array, object), columns, ids, geometry.crs)
 
 

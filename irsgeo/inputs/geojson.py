@@ -4,8 +4,9 @@ GDAL is not used here: it loses ids, drops malformed features unseen and mislabe
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,16 +19,36 @@ from irsgeo.inputs.values import as_text
 from irsgeo.notices import Notice, counted
 
 _BATCH = 2000
+_STRUCTURE = ("type", "geometry", "coordinates", "crs", "bbox")
 _CREDIT_MEMBERS = ("copyright", "attribution", "credit", "copyrightText", "license", "licence")
 _OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 _LONGEST_CREDIT = 300
 
 
+Feature: TypeAlias = tuple[Any, dict[str, Any] | None, Any]
+"""A feature's id, its properties (None if they are no object) and its GeoJSON geometry."""
+
+
 def read_geojson(text: str, name: str, request: Request) -> Layer:
     """Read a collection, a feature, a geometry, a list of these, or one of these a line."""
+    # Counting is far quicker than parsing, and refuses a plainly oversized file at once.
+    limits.check_count(name, text.count('"Feature"') // 2, request.limit, "features")
     header: dict[str, Any] = {}
     stated: list[Any] = []
     features = _features(json_stream.items(text, name, header), name, stated, depth=1)
+    layer = layer_of(features, name, "GeoJSON", request)
+    is_esri = "geometryType" in header or "spatialReference" in header
+    return replace(
+        layer,
+        format="Esri JSON" if is_esri else layer.format,
+        crs=_one_crs([_crs(header), *stated], name),
+        credit=_credit(header),
+        notices=(*layer.notices, *_incomplete(header, name, len(layer.shapes))),
+    )
+
+
+def layer_of(features: Iterator[Feature], name: str, kind: str, request: Request) -> Layer:
+    """Gather features into a layer, a batch at a time."""
     builder, columns = ShapeBuilder(), Columns(name)
     ids: list[str] = []
     bad_properties: list[int] = []
@@ -42,25 +63,20 @@ def read_geojson(text: str, name: str, request: Request) -> Layer:
     except RecursionError:
         raise limits.too_deep(name) from None
     what = f"Features of {name} whose properties are no object and were ignored"
-    notices = counted("bad_properties", what, bad_properties, "warning")
     return Layer(
         name,
-        "Esri JSON" if "geometryType" in header or "spatialReference" in header else "GeoJSON",
+        kind,
         builder.shapes(),
         columns,
         ids=np.array(ids, dtype=object),
-        crs=_one_crs([_crs(header), *stated], name),
         faults=builder.faults,
         unclosed=tuple(sorted(builder.unclosed)),
-        credit=_credit(header),
-        notices=(*notices, *_incomplete(header, name, len(ids))),
+        notices=tuple(counted("bad_properties", what, bad_properties, "warning")),
     )
 
 
-def _features(
-    items: Iterable[Any], name: str, stated: list[Any], depth: int
-) -> Iterator[tuple[Any, dict[str, Any] | None, Any]]:
-    """Yield each feature's id, properties (None if unusable) and geometry. Note CRSs on the way."""
+def _features(items: Iterable[Any], name: str, stated: list[Any], depth: int) -> Iterator[Feature]:
+    """Yield the features among `items`, and add to `stated` the CRSs that they state."""
     if depth > limits.MAX_NESTING:
         raise limits.too_deep(name)
     for item in items:
@@ -75,12 +91,10 @@ def _features(
         for holder in (item, geometry) if type(geometry) is dict else (item,):
             if ("crs" in holder or "spatialReference" in holder) and len(stated) < 2:
                 stated += [crs] if (crs := _crs(holder)) not in (None, *stated) else []
-        if "geometry" in item or "properties" in item or "attributes" in item:
-            if type(item.get("features")) is not list and "coordinates" not in item:
-                yield _feature(item, geometry)
-                continue
         if type(item.get("features")) is list:
             yield from _features(item["features"], name, stated, depth + 1)
+        elif "geometry" in item or "attributes" in item:
+            yield _feature(item, geometry)
         else:
             yield from _bare(item, name)
 
@@ -90,14 +104,17 @@ def _check_list(item: list[Any], name: str) -> None:
         raise InputError(f"{name} is a JSON list of bare coordinates, not GeoJSON features.")
 
 
-def _feature(item: dict[str, Any], geometry: Any) -> tuple[Any, dict[str, Any] | None, Any]:
+def _feature(item: dict[str, Any], geometry: Any) -> Feature:
     if type(geometry) is dict and "type" not in geometry and "coordinates" not in geometry:
         geometry = esri.as_geojson(geometry)
-    properties = item.get("properties") or item.get("attributes") or {}
+    if "properties" in item or "attributes" in item:
+        properties = item.get("properties") or item.get("attributes") or {}
+    else:  # A row of a table, with its geometry among its columns.
+        properties = {name: value for name, value in item.items() if name not in _STRUCTURE}
     return item.get("id"), properties if type(properties) is dict else None, geometry
 
 
-def _bare(item: dict[str, Any], name: str) -> Iterator[tuple[Any, dict[str, Any] | None, Any]]:
+def _bare(item: dict[str, Any], name: str) -> Iterator[Feature]:
     """Read an object that is no feature: a geometry, a table's row, or another format."""
     kind = str(item.get("type")).lower()
     if kind == "topology":
@@ -118,8 +135,10 @@ def _bare(item: dict[str, Any], name: str) -> Iterator[tuple[Any, dict[str, Any]
         yield from ((None, {}, member) for member in item["geometries"])
     elif "coordinates" in item or kind.endswith(("point", "linestring", "polygon")):
         yield _feature(item, item)
+    elif kind == "feature" or "properties" in item:
+        yield _feature(item, None)
     else:
-        yield item.get("id"), {} if kind == "feature" else item, None
+        yield item.get("id"), item, None
 
 
 def _crs(holder: dict[str, Any]) -> Any:

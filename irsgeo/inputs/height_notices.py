@@ -7,9 +7,9 @@ import pandas as pd
 
 from irsgeo.inputs.crs import Reference
 from irsgeo.inputs.heights import height_unit, numeric_columns
-from irsgeo.inputs.ids import listed
+from irsgeo.inputs.ids import shortest_first
 from irsgeo.inputs.layer import Layer
-from irsgeo.notices import Notice
+from irsgeo.notices import Notice, counted
 from irsgeo.scenario import BuildingSettings
 
 _PLAUSIBLE_MEDIAN_M = (2.5, 45.0)
@@ -33,11 +33,11 @@ def height_notices(
         notices.append(Notice("no_heights", _none_found(layer, settings), "warning", len(table)))
     else:
         most = len(defaults) > len(table) / 2
-        what = f"{'Most buildings' if most else 'Buildings'} of {layer.name} "
-        what += (
-            f"{'have' if most else 'with'} the default height of {settings.default_height_m:g} m"
-        )
-        notices += listed("default_heights", what, defaults, "warning" if most else "info")
+        what = f"Most buildings of {layer.name} have" if most else f"Buildings of {layer.name} with"
+        what += f" the default height of {settings.default_height_m:g} m"
+        # A feature may be several buildings. Count them all, but show each id once.
+        ids = shortest_first(defaults) + defaults[pd.Series(defaults).duplicated()].tolist()
+        notices += counted("default_heights", what, ids, "warning" if most else "info")
     if doubt := _doubt(table, reference, settings):
         notices.append(Notice("implausible_heights", f"{layer.name}: {doubt}", "warning"))
     return notices

@@ -77,6 +77,11 @@ def natural_order(ids: Iterable[str]) -> Ints:
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 
+def shortest_first(ids: Iterable[str]) -> list[str]:
+    """Return the distinct ids in an order that is near the natural one, and far quicker."""
+    return sorted(sorted(set(ids)), key=len)
+
+
 def listed(code: str, what: str, ids: Iterable[str], level: Level = "info") -> list[Notice]:
     """Return a notice that counts `ids` and shows the same few whatever their order."""
-    return counted(code, what, sorted(sorted(set(ids)), key=len), level)
+    return counted(code, what, shortest_first(ids), level)

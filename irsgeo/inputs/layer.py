@@ -68,6 +68,7 @@ class Layer:
         faults: Why a row's geometry is malformed.
         unclosed: The rows whose rings had to be closed.
         lines: Each row's line in a table.
+        is_table: Whether the format has no place for geometry but in its columns.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Layer:
     faults: Mapping[int, str] = field(default_factory=dict)
     unclosed: tuple[int, ...] = ()
     lines: Ints | None = None
+    is_table: bool = False
     credit: str = ""
     notices: tuple[Notice, ...] = ()
     files: tuple[Path, ...] = ()

@@ -55,7 +55,7 @@ class Ledger:
         """Count those of some features that are in use."""
         self.notices += listed(code, what, self.ids[which][self.kept[which]], level)
 
-    def require_some(self, what: str, hint: str = "") -> None:
+    def require_some(self, what: str) -> None:
         """Refuse a file of which nothing is left, with the reasons."""
         if not self.kept.any():
             why = " ".join(
@@ -63,6 +63,4 @@ class Ledger:
                 for notice in self.notices
                 if notice.code in self.skipped
             )
-            raise InputError(
-                f"{self.layer.name} has no {what}. {why or 'It has no features.'}{hint}"
-            )
+            raise InputError(f"{self.layer.name} has no {what}. {why or 'It has no features.'}")

@@ -7,7 +7,9 @@ MAX_FILE_BYTES = 2_000_000_000
 MAX_PACKING_RATIO = 200
 ANY_RATIO_BYTES = 20_000_000
 MAX_ARCHIVE_MEMBERS = 10_000
-MAX_WORKBOOK_BYTES = 200_000_000
+MAX_TABLE_BYTES = 500_000_000
+MAX_WORKBOOK_BYTES = 100_000_000
+MAX_CELLS = 100_000_000
 MAX_NESTING = 64
 MAX_COLUMNS = 20_000
 MAX_BUILDINGS = 5_000_000
@@ -22,6 +24,14 @@ def check_count(name: str, count: int, limit: int, what: str) -> None:
     """Refuse the file `name` if it has more than `limit` of `what`."""
     if count > limit:
         raise InputError(f"{name} has more than {limit:,} {what}, which is the limit. Split it.")
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    """Refuse a file of more than `limit` bytes."""
+    if size > limit:
+        raise InputError(
+            f"{name} has {size:,} bytes, and the limit is {limit:,}. Cut it down to the area."
+        )
 
 
 def check_unpacked(name: str, packed: int, unpacked: int, limit: int = MAX_FILE_BYTES) -> None:

@@ -8,6 +8,7 @@ import shapely
 
 from irsgeo.arrays import Floats
 from irsgeo.inputs import limits
+from irsgeo.inputs.columns import only
 from irsgeo.inputs.controls import check_spelling
 from irsgeo.inputs.fields import (
     AZIMUTH,
@@ -80,7 +81,7 @@ def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFr
     ledger = Ledger(layer, ids)
     ledger.notices += [*layer.notices, *id_notices]
     ledger.skip("not_point", shapely.get_dimensions(layer.shapes) != POINT)
-    points, rows = single_parts(np.where(ledger.kept, layer.shapes, None))
+    points, rows = single_parts(only(layer.shapes, ledger.kept))
     for row in rows[1:][np.diff(rows) == 0][:1].tolist():
         raise layer.error(row, "it has several points. Make each a feature of its own.", ids)
     for row in np.flatnonzero((height_m == 0) & ledger.kept)[:1].tolist():

@@ -7,6 +7,7 @@ import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.columns import only
 from irsgeo.inputs.crs import Reference, on_earth
 from irsgeo.inputs.layer import POLYGON
 from irsgeo.inputs.ledger import Ledger
@@ -45,7 +46,7 @@ class Vertices:
         far = np.bincount(self.owner[~held], minlength=len(self.shapes)) > 0
         near = ~far[self.owner]
         xy = np.column_stack(frame.to_metres(self.lon_deg[near], self.lat_deg[near]))
-        return shapely.set_coordinates(np.where(far, None, self.shapes), xy), far
+        return shapely.set_coordinates(only(self.shapes, ~far), xy), far
 
 
 def frame_around(lon_deg: Floats, lat_deg: Floats) -> LocalFrame:
@@ -58,11 +59,11 @@ def frame_around(lon_deg: Floats, lat_deg: Floats) -> LocalFrame:
 
 def polygonal(ledger: Ledger) -> Objects:
     """Return each feature's polygons, or None, and skip the features that have none."""
-    shapes = np.where(ledger.kept, ledger.layer.shapes, None)
+    shapes = only(ledger.layer.shapes, ledger.kept)
     mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
     shapes[mixed] = only_polygons(shapes[mixed])
     ledger.skip("not_polygon", shapely.get_dimensions(shapes) != POLYGON)
-    return np.where(ledger.kept, shapes, None)
+    return only(shapes, ledger.kept)
 
 
 def single_parts(shapes: Objects) -> tuple[Objects, Ints]:
@@ -94,11 +95,11 @@ def made_valid(shapes: Objects) -> Objects:
 
 def repaired(ledger: Ledger, shapes: Objects) -> Objects:
     """Return valid shapes, None for those skipped. Count the repairs, and skip what has no area."""
-    shapes = np.where(ledger.kept, shapes, None)
+    shapes = only(shapes, ledger.kept)
     invalid = ledger.kept & ~shapely.is_valid(shapes)
     shapes[invalid] = made_valid(shapes[invalid])
     ledger.skip("no_area", ~(shapely.area(shapes) >= MIN_AREA_M2))
     invalid[list(ledger.layer.unclosed)] = True
     what = f"Repaired polygons of {ledger.layer.name} that were unclosed or crossed themselves"
     ledger.note("repaired", what, invalid)
-    return np.where(ledger.kept, shapes, None)
+    return only(shapes, ledger.kept)

@@ -1,27 +1,101 @@
-"""The one way in: a file of any format, or a frame, to a layer."""
+"""The one way in: a file of any format, or a frame, to a layer.
 
+A file is known by its content, never by its name.
+"""
+
+import os
+import re
+import stat
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 
 from irsgeo.errors import InputError
+from irsgeo.inputs import archives, limits
 from irsgeo.inputs.coordinates import with_geometry
+from irsgeo.inputs.formats import HEAD_BYTES, format_of
 from irsgeo.inputs.frames import from_frame
+from irsgeo.inputs.gdal import read_with_gdal
 from irsgeo.inputs.geojson import read_geojson
+from irsgeo.inputs.kml import read_kml
 from irsgeo.inputs.layer import Layer, Request, Source
+from irsgeo.inputs.parquet import read_parquet
+from irsgeo.inputs.spreadsheets import read_csv, read_workbook
+from irsgeo.notices import Notice
 from irsgeo.text import decode
+
+_REMOTE = re.compile(r"^/vsi\w+[/?]|^[a-z][a-z0-9+.-]+:/|://", re.IGNORECASE)
+_TEXT_READERS = {"JSON": read_geojson, "KML": read_kml, "CSV": read_csv}
 
 
 def read_layer(source: Source, request: Request) -> Layer:
-    """Read the features of a file or a frame."""
+    """Read the features of a local file or a frame."""
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
     if isinstance(source, pd.DataFrame):
-        layer = from_frame(source, f"the {request.what} table", "DataFrame", request)
-        return with_geometry(layer, request, is_table=True)
-    path = Path(source)
+        kind = type(source).__name__
+        layer = from_frame(source, f"the {request.what} table", kind, request)
+    elif isinstance(source, str | os.PathLike):
+        layer = _read_path(os.fspath(source), request)
+    else:
+        raise InputError(
+            f"The {request.what} should be a path or a GeoDataFrame, not a {type(source).__name__}."
+        )
+    return with_geometry(layer, request)
+
+
+def _read_path(given: str, request: Request) -> Layer:
+    path = Path(os.path.expanduser(given))  # noqa: PTH111 - Path raises on an unknown ~user
+    shown = _printable(given)
+    cannot = f"Cannot read the {request.what} {shown}"
+    if _REMOTE.search(given) and not os.path.isfile(path):  # noqa: PTH113 - Path may raise
+        raise InputError(f"{cannot}: only local files are read. Download it first.")
+    if "\0" in given:
+        raise InputError(f"{cannot}: that is no file name.")
     try:
-        text, _ = decode(path.read_bytes())
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            kind = "a folder. Name a file in it" if stat.S_ISDIR(mode) else "not a regular file"
+            raise InputError(f"{cannot}: it is {kind}.")
+        layer = _read_file(path, _printable(path.name), request, is_unpacked=False)
     except OSError as error:
-        raise InputError(f"Cannot read the {request.what} {path}: {error.strerror}.") from None
-    layer = replace(read_geojson(text, path.name, request), files=(path.absolute(),))
-    return with_geometry(layer, request, is_table=False)
+        raise InputError(f"{cannot}: {error.strerror or error}.") from None
+    return replace(layer, files=tuple(file.absolute() for file in (path, *layer.files)))
+
+
+def _read_file(path: Path, name: str, request: Request, *, is_unpacked: bool) -> Layer:
+    limits.check_size(name, path.stat().st_size, limits.MAX_FILE_BYTES)
+    with path.open("rb") as stream:
+        kind = format_of(stream.read(HEAD_BYTES), name)
+    if kind == "zip" and archives.is_workbook(path, name):
+        return read_workbook(path, name, request)
+    if kind in ("zip", "gzip"):
+        if is_unpacked:
+            raise InputError(f"{name} is an archive inside an archive. Unpack it first.")
+        with tempfile.TemporaryDirectory(prefix="irsgeo-") as folder:
+            unpack = archives.unzip if kind == "zip" else archives.gunzip
+            inner, request = unpack(path, name, request, Path(folder))
+            return replace(_read_file(inner, name, request, is_unpacked=True), files=())
+    if kind == "GeoParquet":
+        return read_parquet(path, name, request)
+    if kind in _TEXT_READERS:
+        return _read_text(path, name, kind, request)
+    return read_with_gdal(path, name, kind, request)
+
+
+def _read_text(path: Path, name: str, kind: str, request: Request) -> Layer:
+    if kind != "JSON":
+        limits.check_size(name, path.stat().st_size, limits.MAX_TABLE_BYTES)
+    text, guessed = decode(path.read_bytes())
+    layer = _TEXT_READERS[kind](text, name, request)
+    if not guessed:
+        return layer
+    message = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it "
+    return replace(layer, notices=(Notice("encoding", f"{message}as UTF-8."), *layer.notices))
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name[:300])

@@ -77,10 +77,10 @@ def read_ends(
 
 
 def terminal_table(
-    ends: Ends, links: pd.DataFrame, region: Region, default_height_m: float
+    ends: Ends, links: pd.DataFrame, region: Region, settings: TerminalSettings
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """Return `Inputs.terminals`: those that `links` use."""
-    name = ends.layer.name
+    name, default_height_m = ends.layer.name, settings.default_height_m
     table = ends.table.drop_duplicates("id")
     in_use = table["id"].isin({*links["a"], *links["b"]})
     used = table[in_use].reset_index(drop=True)

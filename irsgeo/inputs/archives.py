@@ -1,0 +1,125 @@
+"""Gzip and zip files, unpacked within the limits and under names of our own."""
+
+import gzip
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from irsgeo.errors import InputError
+from irsgeo.inputs import limits
+from irsgeo.inputs.gdal import SHAPEFILE_SIDES
+from irsgeo.inputs.layer import LINE, POINT, POLYGON, Request
+
+_CHUNK_BYTES = 1 << 22
+_MAPS = (".shp", ".gpkg", ".fgb", ".geojson", ".geojsonl", ".kml", ".parquet", ".geoparquet")
+_TABLES = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx")
+# By the last digit of a Shapefile's type, which is the same with Z and with M.
+_SHAPE_DIMENSIONS = {1: POINT, 8: POINT, 3: LINE, 5: POLYGON}
+
+
+def gunzip(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, Request]:
+    """Unpack a gzip file into `folder`."""
+    packed, target = path.stat().st_size, folder / "data"
+    with _explained(name), gzip.open(path) as stream, target.open("wb") as out:
+        while chunk := stream.read(_CHUNK_BYTES):
+            limits.check_unpacked(name, packed, out.tell() + len(chunk))
+            out.write(chunk)
+    return target, request
+
+
+def is_workbook(path: Path, name: str) -> bool:
+    """Tell whether a zip file is an Excel workbook."""
+    with opened_zip(path, name) as archive:
+        return "xl/workbook.xml" in archive.namelist()
+
+
+def unzip(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, Request]:
+    """Unpack the wanted member into `folder`. Return it, and what is left to ask of it."""
+    with opened_zip(path, name) as archive:
+        members = {
+            PurePosixPath(info.filename.replace("\\", "/")): info for info in archive.infolist()
+        }
+        layers = _layers(list(members), name)
+        if len(layers) == 1:
+            (chosen,) = layers.values()
+        else:
+            fits = {label: _fits(archive, members[one], request) for label, one in layers.items()}
+            chosen = layers[request.choose_layer(name, fits)]
+            request = replace(request, layer=None)
+        suffix = chosen.suffix.lower()
+        wanted = {chosen: suffix}
+        if suffix == ".shp":
+            sides = {str(chosen.with_suffix(side)).lower(): side for side in SHAPEFILE_SIDES}
+            wanted |= {one: sides[str(one).lower()] for one in members if str(one).lower() in sides}
+        for member, ending in wanted.items():
+            with (
+                archive.open(members[member]) as stream,
+                (folder / f"data{ending}").open("wb") as out,
+            ):
+                shutil.copyfileobj(stream, out, _CHUNK_BYTES)
+    return folder / f"data{suffix}", request
+
+
+@contextmanager
+def opened_zip(
+    path: Path, name: str, limit: int = limits.MAX_FILE_BYTES
+) -> Iterator[zipfile.ZipFile]:
+    """Open a zip file whose content is within `limit` bytes."""
+    with _explained(name), zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+        limits.check_count(name, len(members), limits.MAX_ARCHIVE_MEMBERS, "files")
+        # Python reads no further than the stated sizes, but only with these two methods.
+        limits.check_unpacked(
+            name, path.stat().st_size, sum(one.file_size for one in members), limit
+        )
+        if any(
+            one.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for one in members
+        ):
+            raise InputError(f"{name} uses a rare kind of compression. Unpack it first.")
+        if any(one.flag_bits & 1 for one in members):
+            raise InputError(f"{name} needs a password. Unpack it first.")
+        yield archive
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (
+        EOFError,
+        NotImplementedError,
+        UnicodeError,
+        gzip.BadGzipFile,
+        zipfile.BadZipFile,
+        zlib.error,
+    ):
+        raise InputError(f"{name} is a damaged or cut-off archive. Download it again.") from None
+
+
+def _layers(members: list[PurePosixPath], name: str) -> dict[str, PurePosixPath]:
+    """Return the members that may hold the data, by their stems if these differ."""
+    if PurePosixPath("content.xml") in members:
+        raise InputError(f"{name} is an OpenDocument file. Save it as xlsx or CSV.")
+    if any(one.suffix.lower() == ".gdbtable" for one in members):
+        raise InputError(f"{name} holds a file geodatabase. Export the layer as a GeoPackage.")
+    # macOS adds a hidden twin of every file.
+    shown = [one for one in members if not one.name.startswith(".")]
+    found = [one for one in shown if one.suffix.lower() in _MAPS]
+    found = found or [one for one in shown if one.suffix.lower() in _TABLES]
+    if not found:
+        held = ", ".join(f"{one.name!r:.40}" for one in shown[:5]) or "nothing"
+        raise InputError(f"{name} holds no map or table in a known format. It has {held}.")
+    distinct = len({one.stem for one in found}) == len(found)
+    return {one.stem if distinct else str(one): one for one in sorted(found)}
+
+
+def _fits(archive: zipfile.ZipFile, member: zipfile.ZipInfo, request: Request) -> bool:
+    if not member.filename.lower().endswith(".shp"):
+        return True
+    with archive.open(member) as stream:
+        shape_type = int.from_bytes(stream.read(36)[32:], "little")
+    return _SHAPE_DIMENSIONS.get(shape_type % 10) in request.dimensions

@@ -1,0 +1,66 @@
+"""What a file is, from its first bytes."""
+
+import re
+
+from irsgeo.errors import InputError
+from irsgeo.text import decode
+
+HEAD_BYTES = 1 << 16
+
+# Each mark of a format that GDAL reads holds a zero byte, where its search for a VRT's tag ends.
+_BINARY = {
+    rb"\x1f\x8b": "gzip",
+    rb"PK(\x03\x04|\x05\x06)": "zip",
+    rb"SQLite format 3\x00": "GeoPackage",
+    rb"\x00\x00\x27\x0a": "Shapefile",
+    rb"fgb\x03fgb.{4}\x00": "FlatGeobuf",
+    rb"PAR1": "GeoParquet",
+}
+_EXPORT = "Export it as GeoJSON or a GeoPackage."
+_OTHER_BINARY = {
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV.",
+    rb"%PDF": "a PDF, not data.",
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "an image, not vector data.",
+    rb"7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
+        "an archive that is neither zip nor gzip. Unpack it first."
+    ),
+    rb".{6}OSMHeader": f"an OpenStreetMap PBF extract. {_EXPORT}",
+    rb"\x03.[\x01-\x0c][\x01-\x1f]...\x00": "a dBase table. For a Shapefile, name its .shp file.",
+}
+_TEXT = {
+    r"[{\x1e]|\[\s*([\[{\]\"\d-]|null|$)": "JSON",
+    r"(?=<)(?!<!doctype html|<html).*?<(\w+:)?kml[\s>]": "KML",
+}
+_OTHER_TEXT = {
+    r"(?=<).*?<(OGR)?VRTData": "a VRT, which points to other files. Name the file with the data.",
+    r"(?=<).*?<(!doctype html|html|head|body|title)[\s>]": (
+        "an HTML page, not data. The download probably failed."
+    ),
+    r"(?=<).*?<osm[\s>]": f"OpenStreetMap XML. {_EXPORT}",
+    r"(?=<).*?(ExceptionReport|<Error>)": "a server's error message, not data.",
+    r"<[?!\w]": f"XML, but not KML. {_EXPORT}",
+    r"version https://git-lfs": "a Git LFS pointer, not the data. Run `git lfs pull`.",
+    r"(var|let|const) \w+ ?=": "JavaScript. Remove all before the first { to make it GeoJSON.",
+    r"([^\n]*\n){0,50}?(format_version ?=|\[(buildings|terminals)\])": "a scenario, not map data.",
+    r".*?[\x00-\x08]": f"in a binary format that is not known. {_EXPORT}",
+}
+
+
+def format_of(head: bytes, name: str) -> str:
+    """Return the format of a file that starts with `head`, or refuse it by saying what it is."""
+    for mark, kind in (_BINARY | _OTHER_BINARY).items():
+        if re.match(mark, head, re.DOTALL):
+            return _accepted(kind, name, known=mark in _BINARY)
+    text = decode(head)[0].lstrip()
+    if not text and len(head) < HEAD_BYTES:
+        raise InputError(f"{name} is empty.")
+    for start, kind in (_TEXT | _OTHER_TEXT).items():
+        if re.match(start, text, re.DOTALL | re.IGNORECASE):
+            return _accepted(kind, name, known=start in _TEXT)
+    return "CSV" if text else "JSON"
+
+
+def _accepted(kind: str, name: str, *, known: bool) -> str:
+    if not known:
+        raise InputError(f"{name} is {kind}")
+    return kind

@@ -1,0 +1,56 @@
+"""GeoParquet, and plain Parquet tables, through pyarrow."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import geopandas as gpd
+
+from irsgeo.errors import InputError
+from irsgeo.inputs import limits
+from irsgeo.inputs.columns import only
+from irsgeo.inputs.crs import names_a_file
+from irsgeo.inputs.frames import from_frame
+from irsgeo.inputs.layer import Layer, Request
+from irsgeo.inputs.wkb import with_wkb
+
+
+def read_parquet(path: Path, name: str, request: Request) -> Layer:
+    """Read one Parquet file. pyarrow gets it open, so that it takes no path for an address."""
+    import pyarrow as pa
+
+    with path.open("rb") as stream:
+        try:
+            return _read(stream, path.stat().st_size, name, request)
+        except (InputError, MemoryError):
+            raise
+        except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+            cause = " ".join(str(error).split())
+            raise InputError(f"{name} cannot be read as GeoParquet: {cause:.200}") from None
+
+
+def _read(stream: BinaryIO, packed: int, name: str, request: Request) -> Layer:
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(stream, pre_buffer=False)
+    about = file.metadata
+    limits.check_count(name, about.num_rows, request.limit, "features")
+    groups = (about.row_group(group) for group in range(about.num_row_groups))
+    limits.check_unpacked(name, packed, sum(group.total_byte_size for group in groups))
+    geo = json.loads((about.metadata or {}).get(b"geo", b"{}"))
+    column = geo["primary_column"] if geo else "geometry"
+    details: dict[str, Any] = dict(geo["columns"][column]) if geo else {}
+
+    table = file.read(use_threads=False).to_pandas(integer_object_nulls=True, use_threads=False)
+    if str(details.get("encoding", "WKB")).upper() != "WKB":
+        if names_a_file(json.dumps(geo)):
+            raise InputError(f"{name}: its CRS refers to another file, which is not opened.")
+        table[column] = gpd.read_parquet(stream, columns=[column]).geometry.array
+    blobs = None
+    if column in table and isinstance(next(iter(table[column].dropna()), b""), bytes):
+        stored = table.pop(column)
+        blobs = only(stored, stored.notna())
+    layer = from_frame(table, name, "GeoParquet", request)
+    layer = layer if blobs is None else with_wkb(layer, blobs)
+    return replace(layer, crs=details.get("crs", "OGC:CRS84" if geo else None))
