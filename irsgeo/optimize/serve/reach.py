@@ -42,7 +42,7 @@ def simplify_shares(model: Model) -> Model:
     link = cover.indices
     in_reach = np.isfinite(fewest) & (fewest <= model.limits.max_panels)
     even = 1 / fewest[link]
-    large = cover.data >= even
+    large = cover.data >= even * FULL
     small = cover.copy()
     small.data[large] = 0
     small_link, small_share = _best_shares(model, small)
