@@ -20,7 +20,8 @@ from irsgeo.inputs.layer import Layer, Request
 _LONGEST_DEFINITION = 50_000
 _CODE = re.compile(
     r"(?:\+init=|urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/(?:def/crs|gml/srs)/)?"
-    r"(epsg|esri|ignf|ogc)(?:\.xml#|[:/][\d.]*[:/]|[: ] ?|)(\w+)(?: \+\w+(?:=crs)?)*",
+    r"(epsg|esri|ignf|ogc)(?:\.xml#|[:/][\d.]*[:/]|[: ] ?|)(\w+)"
+    r"(?:\+(?:epsg:)?\d+)?(?: \+\w+(?:=crs)?)*",
     re.IGNORECASE,
 )
 _WGS84 = re.compile(r"wgs[ _-]?(19)?84|crs:?84", re.IGNORECASE)

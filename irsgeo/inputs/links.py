@@ -29,6 +29,7 @@ class LinkTable:
     table: pd.DataFrame
     layer: Layer
     notices: tuple[Notice, ...]
+    header: tuple[str, ...]
 
 
 def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
@@ -37,7 +38,7 @@ def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
     layer = read_layer(source, request)
     columns = layer.columns
     if not columns.size:
-        raise InputError(f"{layer.name} has no links.")
+        raise InputError(f"{layer.name} has no links. It needs a header, a and b, and a row each.")
     pair = next((pair for pair in PAIR_COLUMNS if all(map(columns.find, pair))), None)
     if pair is None:
         raise InputError(
@@ -54,7 +55,7 @@ def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
             "target_outage": read_field(layer, None, OUTAGE, "target_outage"),
         }
     )
-    return LinkTable(table, layer, layer.notices)
+    return LinkTable(table, layer, layer.notices, tuple(columns.find(end)[0] for end in pair))
 
 
 def pair_up(ends: Ends, given: LinkTable | None) -> tuple[pd.DataFrame, list[Notice]]:
@@ -73,6 +74,10 @@ def pair_up(ends: Ends, given: LinkTable | None) -> tuple[pd.DataFrame, list[Not
     what = f"Links of {name} that join the same terminals as another, and count again"
     notices = listed("repeated_links", what, again, "warning")
     notices += listed("repeated_ids", f"Repeated link ids in {name} that were numbered", renamed)
+    if given and given.layer.lines is not None and {*given.header} <= {*ends.table["given"]}:
+        row = ", ".join(given.header)
+        message = f"The row {row} of {name} was taken as its header, though it names two terminals."
+        notices.append(Notice("doubtful_header", message, "warning"))
     return links[["id", "a", "b", *_TERMS]].astype(dict.fromkeys(("id", "a", "b"), str)), notices
 
 

@@ -19,7 +19,7 @@ from irsgeo.inputs.fields import (
     read_field,
     read_site_terms,
 )
-from irsgeo.inputs.ids import feature_ids, given_ids, natural_order
+from irsgeo.inputs.ids import feature_ids, filled, given_ids, natural_order
 from irsgeo.inputs.layer import POINT, Layer, Request, Source
 from irsgeo.inputs.ledger import Ledger
 from irsgeo.inputs.points import Region, locate
@@ -74,7 +74,7 @@ def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFr
     """Return one row a feature, with its id, place, height and azimuth."""
     layer = read_layer(source, request)
     given = given_ids(layer, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
-    height_m = read_field(layer, None, HEIGHT, *POINT_HEIGHTS)
+    height_m = read_field(layer, filled(given), HEIGHT, *POINT_HEIGHTS)
     ids, id_notices = feature_ids(layer, given, height_m)
     for row, fault in sorted(layer.faults.items())[:1]:
         raise layer.error(row, f"{fault}.", ids)

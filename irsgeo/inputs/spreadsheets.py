@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -18,6 +19,7 @@ from irsgeo.inputs.columns import Columns
 from irsgeo.inputs.coordinates import is_header
 from irsgeo.inputs.layer import Layer, Request
 from irsgeo.inputs.values import as_text
+from irsgeo.notices import Notice
 
 Row: TypeAlias = tuple[int, Sequence[Any]]
 """A row's line in the file, and its cells."""
@@ -29,6 +31,14 @@ _SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1000
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 # Our own CSV files put a quote before text that a spreadsheet would run as a formula.
 _GUARDED = re.compile(r"'+\s*[=+\-@]")
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    labels: list[str]
+    fits: bool = False
+    below_title: bool = False
 
 
 def read_csv(text: str, name: str, request: Request) -> Layer:
@@ -44,13 +54,11 @@ def read_csv(text: str, name: str, request: Request) -> Layer:
         headers = {delimiter: _header(rows, request) for delimiter, rows in heads.items()}
 
         def merit(delimiter: str) -> tuple[bool, bool, int]:
-            found, _, labels = headers[delimiter]
-            return found, delimiter != " ", len(labels)
+            return headers[delimiter].fits, delimiter != " ", len(headers[delimiter].labels)
 
         delimiter = max(_DELIMITERS, key=merit)
-        _, line, labels = headers[delimiter]
-        rows = (row for row in _rows(text, delimiter, name) if row[0] > line)
-        return _layer(labels, rows, name, "CSV", request)
+        rows = (row for row in _rows(text, delimiter, name) if row[0] > headers[delimiter].line)
+        return _layer(headers[delimiter], rows, name, "CSV", request)
 
 
 def read_workbook(path: Path, name: str, request: Request) -> Layer:
@@ -68,11 +76,10 @@ def read_workbook(path: Path, name: str, request: Request) -> Layer:
                 sheet.title: _header(_cells(sheet, 1, _HEADER_WITHIN_ROWS, _SHEET_COLUMNS), request)
                 for sheet in book.worksheets
             }
-            fits = {title: header[0] for title, header in headers.items()}
-            title = request.choose_layer(name, fits)
-            _, line, labels = headers[title]
-            rows = _cells(book[title], line + 1, _SHEET_ROWS, max(len(labels), 1))
-            return _layer(labels, rows, name, "Excel workbook", request)
+            title = request.choose_layer(name, {one: headers[one].fits for one in headers})
+            header = headers[title]
+            rows = _cells(book[title], header.line + 1, _SHEET_ROWS, max(len(header.labels), 1))
+            return _layer(header, rows, name, "Excel workbook", request)
 
 
 def _check_part(content: bytes, name: str, request: Request) -> None:
@@ -125,20 +132,22 @@ def _rows(text: str, delimiter: str, name: str | None = None) -> Iterator[Row]:
         line = reader.line_num + 1
 
 
-def _header(rows: Iterable[Row], request: Request) -> tuple[bool, int, list[str]]:
-    """Return whether a row has the columns needed, and its line and labels, or the widest row's."""
-    candidates = []
+def _header(rows: Iterable[Row], request: Request) -> _Header:
+    """Return the first row that names the columns needed, or else the widest."""
+    others = []
     for line, cells in rows:
         labels = [as_text(cell) for cell in cells]
         while labels and not labels[-1]:
             labels.pop()
         if is_header(labels, request):
-            return True, line, labels
-        candidates.append((False, line, labels))
-    return max(candidates, key=lambda row: sum(map(bool, row[2])), default=(False, 0, []))
+            return _Header(line, labels, fits=True, below_title=bool(others))
+        if labels:
+            others.append(_Header(line, labels))
+    return max(others, key=lambda row: sum(map(bool, row.labels)), default=_Header(0, []))
 
 
-def _layer(labels: list[str], rows: Iterable[Row], name: str, kind: str, request: Request) -> Layer:
+def _layer(header: _Header, rows: Iterable[Row], name: str, kind: str, request: Request) -> Layer:
+    labels = header.labels
     limits.check_count(name, len(labels), limits.MAX_COLUMNS, "columns")
     lines, records = [], []
     for line, cells in rows:
@@ -160,7 +169,9 @@ def _layer(labels: list[str], rows: Iterable[Row], name: str, kind: str, request
         if label:
             columns.add_column(label, [row[at] if at < len(row) else None for row in records])
     shapes = np.full(len(records), None, dtype=object)
-    return Layer(name, kind, shapes, columns, lines=np.array(lines, dtype=np.int64), is_table=True)
+    message = f"The header of {name} is on line {header.line}. What stands above it was ignored."
+    notices = (Notice("title", message),) if header.below_title else ()
+    return Layer(name, kind, shapes, columns, lines=np.array(lines), is_table=True, notices=notices)
 
 
 def _cell(cell: Any) -> Any:
