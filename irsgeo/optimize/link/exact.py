@@ -1,20 +1,20 @@
-"""The proven optimum: relax, round greedily, rule out most offers, then branch and bound."""
+"""The proven optimum: relax, round greedily, rule out most offers, then search the rest."""
 
 import math
 import time
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from irsgeo.arrays import Floats, Ints
 from irsgeo.optimize.highs import FEASIBILITY_TOLERANCE, Outcome, Program, minimise
+from irsgeo.optimize.link.dominance import unbeaten
+from irsgeo.optimize.link.frontier import best_plan
 from irsgeo.optimize.link.model import OPTIMALITY_TOLERANCE, Answer, Model, log_sum
-from irsgeo.optimize.link.offers import Offers, affordable_offers, unbeaten
+from irsgeo.optimize.link.offers import Offers, affordable_offers, most_panels
 from irsgeo.optimize.link.pricing import price
 from irsgeo.optimize.link.program import (
     COST_ROW,
-    column_costs,
     most_gain,
     to_elements,
     to_variables,
@@ -23,8 +23,14 @@ from irsgeo.optimize.link.program import (
 # Plans whose gains differ by less than this fraction are equally good.
 _TIE = OPTIMALITY_TOLERANCE / 10
 
-_FIRST_CORE = 32
+_FIRST_CORE = 16
 _CORE_GROWTH = 8
+
+# How many partial plans to try before HiGHS takes over. It does well where gains are linear.
+_LINEAR_EFFORT = 20_000
+_CURVED_EFFORT = 200_000_000
+# And how many to try for a cheaper plan, once the gain is proven.
+_THRIFT_EFFORT = 3_000_000
 
 # On programs this small, HiGHS's own searches for a first plan take longer than the proof.
 _SETTINGS = {
@@ -42,7 +48,7 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
 
     Args:
         model: The problem.
-        time_limit_s: The time for branch and bound.
+        time_limit_s: The time for the search.
         cheapest: Go on to find the cheapest of the optimal plans.
     """
     deadline = time.monotonic() + time_limit_s
@@ -53,31 +59,41 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
     def gain(elements: Ints) -> float:
         return math.exp(log_sum(model.log_gains(elements)) - log_unit)
 
+    def better(*plans: Ints) -> Ints:
+        tied = [plan for plan in plans if gain(plan) >= max(map(gain, plans)) * (1 - _TIE / 10)]
+        return min(tied, key=lambda plan: float(model.candidates.cost(plan).sum()))
+
     pricing = price(offers, model)
     strongest = np.argmax(offers.gain + offers.steps * offers.step_gain, keepdims=True)
-    best = max((_greedy(offers[order], model) for order in (pricing.ranked, strongest)), key=gain)
-    shortfall, bound, core_size, timed_out = pricing.shortfall, pricing.bound, _FIRST_CORE, False
+    best = better(_greedy(offers[pricing.ranked], model), _greedy(offers[strongest], model))
+    shortfall, bound, timed_out = pricing.shortfall, pricing.bound, False
+    panels = most_panels(offers, model.limits)
+    effort = _LINEAR_EFFORT if model.log_gain is None else _CURVED_EFFORT
     # Search the most promising offers first: a better plan rules out more of the others.
-    while True:
-        alive = np.flatnonzero(pricing.bound - shortfall >= gain(best) * (1 - _TIE))
-        if len(alive):
-            alive = alive[unbeaten(offers[alive], model)]
-        offers, shortfall = offers[alive], shortfall[alive]
-        if timed_out or core_size == 0 or bound <= gain(best) * (1 + _TIE):
+    core_size, unsearched = _FIRST_CORE, 0.0
+    while not timed_out:
+        least = gain(best) * (1 - _TIE)
+        proven = bound <= gain(best) * (1 + _TIE)
+        if pricing.bound - unsearched < least or (proven and not cheapest):
             break
+        alive = np.flatnonzero(pricing.bound - shortfall >= least)
+        panels = min(panels, pricing.most_panels(least))
+        alive = alive[unbeaten(offers[alive], model.candidates.facade_capacity, panels)]
+        offers, shortfall = offers[alive], shortfall[alive]
         order = np.argsort(shortfall, kind="stable")
-        core, rest = np.split(order, [core_size if len(order) > 2 * core_size else len(order)])
-        found, outcome = _search(offers[np.sort(core)], model, best, deadline)
-        best = max(best, found, key=gain)
-        beyond_core = pricing.bound - shortfall[rest].min(initial=np.inf)
-        bound = min(bound, max(-outcome.bound, beyond_core, gain(best)))
-        timed_out = outcome.status == "time_limit"
-        core_size = core_size * _CORE_GROWTH if len(rest) else 0
-
-    if cheapest and not timed_out:
-        thrifty = _least_cost(offers, model, gain(best), best, deadline)
-        if gain(thrifty) >= gain(best) * (1 - 5 * _TIE):
-            best = thrifty
+        rows, rest = np.split(order, [core_size if len(order) > 2 * core_size else len(order)])
+        core, core_bound = offers[np.sort(rows)], -math.inf
+        found = best_plan(
+            core, model, pricing.prices, least, _THRIFT_EFFORT if proven else effort, deadline
+        )
+        if found is None and proven:
+            break
+        if found is None:
+            found, outcome = _branch_and_bound(core, model, best, deadline)
+            core_bound, timed_out = -outcome.bound, outcome.status == "time_limit"
+        best = better(best, found)
+        core_size, unsearched = core_size * _CORE_GROWTH, shortfall[rest].min(initial=np.inf)
+        bound = min(bound, max(core_bound, pricing.bound - unsearched, gain(best)))
     return Answer(best, math.log(bound) + log_unit, timed_out)
 
 
@@ -91,8 +107,9 @@ def _greedy(offers: Offers, model: Model) -> Ints:
         limits.max_total_elements,
         limits.max_cost,
     )
+    fewest, least_cost = sites.min_elements.min(), sites.fixed_cost.min()
     for offer, site in enumerate(offers.site):
-        if panels < 1:
+        if panels < 1 or spare_elements < fewest or spare_cost < least_cost:
             break
         smallest = sites.min_elements[site] or sites.element_step
         fixed, rate = sites.fixed_cost[site], sites.cost_per_element[site]
@@ -109,7 +126,9 @@ def _greedy(offers: Offers, model: Model) -> Ints:
     return elements
 
 
-def _search(offers: Offers, model: Model, start: Ints, deadline: float) -> tuple[Ints, Outcome]:
+def _branch_and_bound(
+    offers: Offers, model: Model, start: Ints, deadline: float
+) -> tuple[Ints, Outcome]:
     """Return the best plan that passes our own check, and how the search ended."""
     program = most_gain(offers, model, integer=True)
     found, outcome = _solve(program, offers, model, start, deadline)
@@ -119,22 +138,6 @@ def _search(offers: Offers, model: Model, start: Ints, deadline: float) -> tuple
         row_upper[COST_ROW] *= 1 - 10 * FEASIBILITY_TOLERANCE
         found, _ = _solve(replace(program, row_upper=row_upper), offers, model, start, deadline)
     return start if found is None else found, outcome
-
-
-def _least_cost(offers: Offers, model: Model, gain: float, start: Ints, deadline: float) -> Ints:
-    """Return the cheapest plan with this gain, or `start` if none is cheaper."""
-    program = most_gain(offers, model, integer=True)
-    # HiGHS may miss a row by its tolerance, so it gets no slack but that.
-    program = replace(
-        program,
-        cost=column_costs(offers),
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[np.newaxis])]),
-        row_upper=np.append(program.row_upper, -gain),
-    )
-    found, _ = _solve(program, offers, model, start, deadline)
-    if found is None:
-        return start
-    return min(start, found, key=lambda elements: float(model.candidates.cost(elements).sum()))
 
 
 def _solve(

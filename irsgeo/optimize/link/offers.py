@@ -5,12 +5,12 @@ paper's bound, and a single size under another outage model.
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 
-from irsgeo.arrays import Bools, Floats, Ints
+from irsgeo.arrays import Bools, Floats, Ints, expand_ranges
 from irsgeo.optimize.choice import COST_TOLERANCE, Limits
 from irsgeo.optimize.link.model import NEGLIGIBLE, Model, scaled
 
@@ -94,46 +94,14 @@ def most_panels(offers: Offers, limits: Limits) -> int:
     return int(min(len(offers), limits.max_panels, by_cost, by_elements))
 
 
-def unbeaten(offers: Offers, model: Model) -> Ints:
-    """Return the offers that an optimum may need, leaving out those that enough others beat.
-
-    An offer beats another with the same sizes that gains no more and costs no less. A beaten offer
-    can be swapped for a better one that is free, and one is always free if there are as many as
-    its facade can take on that facade, or as many as the plan can hold on different facades.
-    """
-    panels = most_panels(offers, model.limits)
-    kind = _labels(offers.elements, offers.steps, offers.step_cost)
-    on_facade = _labels(kind, offers.facade)
-    capacity = np.minimum(model.candidates.facade_capacity[offers.facade], panels)
-    kept = _fronts(offers, on_facade, np.arange(len(offers)), capacity)
-    return kept[_fronts(offers[kept], kind[kept], on_facade[kept], np.full(len(kept), panels))]
-
-
-def _fronts(offers: Offers, group: Ints, rival: Ints, depth: Ints) -> Ints:
-    """Peel `depth` fronts of unbeaten offers from each group, and return what was peeled.
-
-    Offers with the same `rival` label count as one: they leave with the first of them.
-    """
-    cost_rank = _labels(offers.cost)
-    # Later groups get lower keys, so one running minimum serves them all.
-    key = cost_rank - group * (len(offers) + 1)
-    kept = np.bincount(group)[group] <= depth
-    waiting = np.lexsort((cost_rank, -offers.gain, group))
-    waiting = waiting[~kept[waiting]]
-    peeled = 0
-    while len(waiting):
-        front = np.diff(np.minimum.accumulate(key[waiting]), prepend=len(offers) + 1) < 0
-        leaving = np.isin(rival[waiting], rival[waiting[front]])
-        kept[waiting[leaving]] = True
-        peeled += 1
-        waiting = waiting[~leaving & (depth[waiting] > peeled)]
-    return np.flatnonzero(kept)
-
-
-def _labels(*columns: Floats | Ints) -> Ints:
-    """Number the distinct rows, in sorted order."""
-    order = np.lexsort(columns)
-    differs = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-    labels = np.zeros(len(order), np.int64)
-    labels[order[1:]] = np.cumsum(differs)
-    return labels
+def single_sizes(offers: Offers, model: Model) -> Offers:
+    """Spell out each run of sizes as one offer for each size."""
+    row, steps = expand_ranges(np.zeros_like(offers.steps), offers.steps + 1)
+    runs = offers[row]
+    return replace(
+        runs,
+        elements=runs.elements + steps * model.candidates.element_step,
+        gain=runs.gain + steps * runs.step_gain,
+        cost=runs.cost + steps * runs.step_cost,
+        steps=np.zeros_like(steps),
+    )

@@ -18,11 +18,6 @@ def limit_values(model: Model) -> Floats:
     return np.array([limits.max_panels, limits.max_total_elements, limits.max_cost], np.float64)
 
 
-def column_costs(offers: Offers) -> Floats:
-    """Return the money that each variable costs."""
-    return np.concatenate([offers.cost, offers.step_cost[offers.steps > 0]])
-
-
 def most_gain(offers: Offers, model: Model, *, integer: bool) -> Program:
     """Maximise the gain. Variables say which offers are taken, then how many steps each adds."""
     count, growing = len(offers), np.flatnonzero(offers.steps)
@@ -37,7 +32,7 @@ def most_gain(offers: Offers, model: Model, *, integer: bool) -> Program:
         (0, taken, 1),
         (1, taken, offers.elements),
         (1, added, model.candidates.element_step),
-        (COST_ROW, every, column_costs(offers)),
+        (COST_ROW, every, np.concatenate([offers.cost, offers.step_cost[growing]])),
         (first_site + site, taken, 1),
         (first_facade + facade, taken, 1),
         (growth, added, 1),

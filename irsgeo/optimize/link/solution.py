@@ -72,7 +72,7 @@ def solve(
 
     Args:
         problem: The sites and the limits.
-        algorithm: `exact` (branch and bound), `exhaustive` (section IV-A), `lpr` (the relaxation
+        algorithm: `exact` (the proven optimum), `exhaustive` (section IV-A), `lpr` (the relaxation
             (22)), `lpr-ga` (Algorithm 1), `lpr-ra` (Algorithm 2), `aega` or `mega` (section V-B).
         seed: For `lpr-ra`. The same seed gives the same solution.
         rounding_trials: `lpr-ra` returns its first feasible trial, or the last of this many.

@@ -70,8 +70,10 @@ def test_every_algorithm_against_brute_force(seed):
             assert cost_of(candidates, choice.elements) <= least + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_ruling_out_offers_keeps_the_optimum_of_the_whole_model(seed):
+@pytest.mark.parametrize("seed", range(30))
+def test_ruling_out_offers_keeps_the_optimum_of_the_whole_model(seed, monkeypatch):
+    if seed % 3 == 0:  # Leave the search to HiGHS, as on problems too large for anything else.
+        monkeypatch.setattr("irsgeo.optimize.link.exact._CURVED_EFFORT", 0)
     candidates, limits, gains = street(np.random.default_rng(seed), sites=80, sizes=8)
     options = candidates.options()
     facade = candidates.facade[options.site]
@@ -161,3 +163,16 @@ def test_lpr_ra_falls_back_to_the_greedy_rounding():
     assert choice.elements.tolist() == [1, 0]
     assert (choice.details["trials"], choice.details["trial_feasible"]) == (3, False)
     assert "lpr-ga" in choice.remarks[0]
+
+
+def test_a_gain_that_curves_upward_is_proven_among_many_near_equal_sites():
+    rng = np.random.default_rng(0)
+    u, sites = 300 * np.exp(rng.uniform(0, 1, 2000)), np.arange(2000)
+    smallest, largest, free = np.full(2000, 256), np.full(2000, 4096), np.zeros(2000)
+    candidates = Candidates(smallest, largest, 256, free, free, sites, np.ones_like(sites))
+    options = candidates.options()
+    gains = log_gain(u[options.site], options.elements, "exact")
+    choice = minimize_outage(candidates, gains, Limits(max_total_elements=13_600), Method())
+    # Each element adds more than the one before, so the best sites are filled in turn.
+    assert choice.status == "optimal"
+    assert choice.elements[np.argsort(u)[:5]].tolist() == [4096, 4096, 4096, 1280, 0]
