@@ -36,3 +36,8 @@ def counted(code: str, what: str, ids: Collection[object], level: Level = "info"
     shown = tuple(str(one) for one in islice(ids, _IDS_SHOWN))
     listed = ", ".join(shown) + (", …" if len(ids) > len(shown) else "")
     return [Notice(code, f"{what}: {len(ids):,} ({listed}).", level, len(ids), shown)]
+
+
+def amount(value: float) -> str:
+    """Write a cost or a count for people."""
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"

@@ -1,14 +1,30 @@
 """Puts result files on disk: all of them or none, and never over an input."""
 
 import os
+import re
 import shutil
 import tempfile
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from irsgeo.errors import InputError
 
 STAGING_PREFIX = ".irsgeo-writing-"
+_NAME_BYTES = 100
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def folder_name(text: str) -> str:
+    """Make one folder's name of a user's text, in its own script, and safe on any system."""
+    kept = "".join(
+        letter if unicodedata.category(letter)[0] in "LMN" or letter in "-=." else "_"
+        for letter in unicodedata.normalize("NFC", text)
+    )
+    name = (
+        re.sub(r"\.\.+|_+", "_", kept).encode()[:_NAME_BYTES].decode(errors="ignore").strip("._-")
+    )
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name or "unnamed"
 
 
 def write_files(

@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
@@ -17,6 +17,8 @@ from irsgeo.scenario import FORMAT_VERSION, Scenario, Section, flatten
 from irsgeo.text import decode
 
 MAX_FILE_BYTES = 1_000_000
+
+ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str] | None
 
 SECTIONS: dict[str, type[Section]] = {
     name: type(field.default)
@@ -55,6 +57,11 @@ def load_scenario(
         if key in PATH_KEYS
     }
     return _validated(_merged(tables, {**paths, **(overrides or {})}), file, overrides or {})
+
+
+def as_scenario(scenario: ScenarioLike) -> Scenario:
+    """Return a scenario as it is, or load it."""
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
 
 
 def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:

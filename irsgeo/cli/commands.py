@@ -1,0 +1,165 @@
+"""The commands. They reach the library through `irsgeo`, which loads it only when it is used."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import irsgeo
+from irsgeo.cli.options import (
+    Buildings,
+    Out,
+    ScenarioFile,
+    Settings,
+    Terminals,
+    folder_for,
+    scenario_from,
+)
+from irsgeo.cli.printing import show, show_comparison, show_plan
+from irsgeo.cli.progress_bar import progress_bar
+
+if TYPE_CHECKING:
+    from irsgeo.scenario import Scenario
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"irsgeo {version('irsgeo')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Choose the building facades that should carry intelligent reflecting surfaces."""
+
+
+@app.command()
+def demo(out: Out = None, settings: Settings = None) -> None:
+    """Plan 50 blocked links in central Helsinki."""
+    from irsgeo.starter import DEMO_SETTINGS
+
+    _plan_and_write(scenario_from(None, settings, base=DEMO_SETTINGS), out)
+
+
+@app.command()
+def plan(
+    scenario: ScenarioFile = None,
+    buildings: Buildings = None,
+    terminals: Terminals = None,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Choose facades and panel sizes, and draw the map.
+
+    Give a scenario, or just --buildings and --terminals.
+    """
+    _plan_and_write(scenario_from(scenario, settings, buildings, terminals), out)
+
+
+def _plan_and_write(scenario: "Scenario", out: Path | None) -> None:
+    folder = folder_for(out, scenario.name)
+    with progress_bar() as progress:
+        result = irsgeo.plan(scenario, progress=progress)
+        progress("Writing the results", 0, 0)
+        result.write(folder)
+    show_plan(result, folder)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")]) -> None:
+    """Write a commented scenario that runs."""
+    file = irsgeo.init_scenario(folder)
+    show(f"Wrote {file}, with a city to start on. Next: irsgeo plan {file}")
+
+
+@app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A building file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
+    settings: Settings = None,
+) -> None:
+    """Say how a building file is read."""
+    inspection = irsgeo.inspect_buildings(file, scenario_from(None, settings))
+    text = json.dumps(inspection.to_dict(), indent=2) if as_json else str(inspection)
+    for line in text.split("\n"):
+        show(line)
+
+
+@app.command()
+def evaluate(
+    panels: Annotated[str, typer.Option(metavar="FILE", help="Points with height_m and elements.")],
+    scenario: ScenarioFile = None,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Check the outages by Monte Carlo too.")
+    ] = False,
+    buildings: Buildings = None,
+    terminals: Terminals = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where results go. By default, maps/<name>/evaluated."),
+    ] = None,
+    settings: Settings = None,
+) -> None:
+    """Judge panels that you placed or moved."""
+    loaded = scenario_from(scenario, settings, buildings, terminals)
+    # Beside the plan, whose panels.geojson is most often the input.
+    folder = out or folder_for(None, loaded.name) / "evaluated"
+    with progress_bar() as progress:
+        result = irsgeo.evaluate(loaded, panels=panels, simulate=simulate, progress=progress)
+        result.write(folder)
+    show_plan(result, folder)
+
+
+@app.command()
+def compare(
+    scenario: ScenarioFile = None,
+    budgets: Annotated[
+        list[float] | None,
+        typer.Option("--budget", metavar="COST", help="A budget to try. Repeat for more."),
+    ] = None,
+    buildings: Buildings = None,
+    terminals: Terminals = None,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Set algorithms, duplex modes and budgets side by side."""
+    loaded = scenario_from(scenario, settings, buildings, terminals)
+    with progress_bar() as progress:
+        result = irsgeo.compare(loaded, budgets=budgets or None, progress=progress)
+        files = result.write(folder_for(out, loaded.name))
+    show_comparison(result, files)
+
+
+@app.command()
+def paper(
+    runs: Annotated[int, typer.Option(metavar="N", help="Random problems for each point.")] = 1000,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of those problems.")] = 0,
+    optimum: Annotated[
+        bool, typer.Option("--optimum", help="Add the proven optimum as a curve.")
+    ] = False,
+    out: Out = None,
+) -> None:
+    """Reproduce Figures 2 to 7 of Efrem and Krikidis."""
+    folder = folder_for(out, "paper")
+    with progress_bar() as progress:
+        files = irsgeo.reproduce_paper(
+            folder, runs=runs, seed=seed, optimum=optimum, progress=progress
+        )
+    for file in files:
+        show(str(file))

@@ -1,0 +1,230 @@
+"""Which columns each terminal sees, and from what height up.
+
+A terminal's columns are sorted by bearing, so each wall covers one range of them. Each wall in
+front of a column sets a lowest height that clears it, and the highest of these answers every
+mounting height at once. A `Horizon` first drops what nearer walls surely hide. It never changes
+the answer, only the work.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats, Ints, chunks, expand_ranges
+from irsgeo.errors import InputError
+from irsgeo.geometry.city import City
+from irsgeo.geometry.columns import STANDOFF_M, Columns
+from irsgeo.geometry.horizon import TURN, Horizon, bearing
+
+MAX_COLUMNS_IN_VIEW = 10_000_000
+_GROUP = 32
+_NEAR_M = 50.0
+_PAIRS_AT_ONCE = 1 << 16
+
+
+class Terminals(NamedTuple):
+    """Points that are outdoors or above a roof."""
+
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats
+
+
+class Sight(NamedTuple):
+    """Pairs of a terminal and a column that it sees at `clear_m` and above, sorted by both."""
+
+    terminal: Ints
+    column: Ints
+    clear_m: Floats
+
+
+class _WallViews(NamedTuple):
+    """Walls as terminals see them. For a point p, `p · inverse` is above 1 behind the wall."""
+
+    terminal: Ints
+    wall: Ints
+    start: Floats
+    span: Floats
+    inverse_x: Floats
+    inverse_y: Floats
+    rise_m: Floats
+    nearest_m: Floats
+    farthest_m: Floats
+    faces: Bools
+    blocks: Bools
+
+    def take(self, keep: Bools) -> Self:
+        index = np.flatnonzero(keep)
+        return type(self)(*(field[index] for field in self))
+
+    def join(self, other: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+def look_in_groups(
+    columns: Columns, terminals: Terminals, reach_m: float, top_m: float
+) -> Iterator[tuple[int, Sight]]:
+    """Find the columns that terminals see, within `reach_m` on the ground and up to `top_m`.
+
+    Yields:
+        How many terminals are done, and what the latest few of them see.
+    """
+    # Enough terminals to spread NumPy's overhead, and few enough to stay in the cache.
+    spacing_m = columns.width_m.max(initial=0)
+    size = int(np.clip(_GROUP * (spacing_m / 2) * (300 / max(reach_m, 300)) ** 2, 1, _GROUP))
+    for first in range(0, len(terminals.x_m), size):
+        group = Terminals(*(values[first : first + size] for values in terminals))
+        sight = _look(columns, group, reach_m, top_m)
+        yield first + len(group.x_m), sight._replace(terminal=sight.terminal + first)
+
+
+def _look(columns: Columns, terminals: Terminals, reach_m: float, top_m: float) -> Sight:
+    city = columns.city
+    horizon = Horizon(len(terminals.x_m), reach_m * 1.0001)
+    terminal, building = city.around(terminals.x_m, terminals.y_m, reach_m + STANDOFF_M)
+    x_m = city.centre_x_m[building] - terminals.x_m[terminal]
+    y_m = city.centre_y_m[building] - terminals.y_m[terminal]
+    radius_m = city.radius_m[building] + STANDOFF_M
+    nearest_m = np.sqrt(x_m**2 + y_m**2) - radius_m
+
+    near = np.flatnonzero(nearest_m <= _NEAR_M)
+    views = _view_walls(city, terminals, terminal[near], building[near])
+    _hide_behind(horizon, views, terminals, top_m)
+
+    far = np.flatnonzero((nearest_m > _NEAR_M) & (nearest_m <= reach_m))
+    half_span = radius_m[far] / nearest_m[far]
+    start = _wrapped(bearing(x_m[far], y_m[far]) - np.minimum(half_span, 2))
+    far = far[nearest_m[far] <= horizon.reach_m(terminal[far], start, 2 * half_span)]
+    far_views = _view_walls(city, terminals, terminal[far], building[far])
+    _hide_behind(horizon, far_views, terminals, top_m)
+
+    views = views.take(_may_show(horizon, views)).join(
+        far_views.take(_may_show(horizon, far_views))
+    )
+    return _clear_columns(columns, terminals, views, horizon, reach_m, top_m)
+
+
+def _view_walls(city: City, terminals: Terminals, terminal: Ints, building: Ints) -> _WallViews:
+    walls = city.walls
+    pair, wall = walls.of(building)
+    rise_m = (city.height_m[building] - terminals.height_m[terminal])[pair]
+    terminal = terminal[pair]
+    x_m, y_m = terminals.x_m[terminal], terminals.y_m[terminal]
+    x0, y0 = walls.x0_m[wall] - x_m, walls.y0_m[wall] - y_m
+    x1, y1 = walls.x1_m[wall] - x_m, walls.y1_m[wall] - y_m
+    cross = x0 * y1 - y0 * x1
+    # A ray from below a roof is lowest, relative to it, where it enters; from above, where it
+    # leaves. So a wall blocks with its front or with its back, never with both.
+    keep = np.flatnonzero((cross < 0) | ((cross > 0) & (rise_m <= 0)))
+    terminal, wall, rise_m, cross = terminal[keep], wall[keep], rise_m[keep], cross[keep]
+    x0, y0, x1, y1 = x0[keep], y0[keep], x1[keep], y1[keep]
+
+    faces = cross < 0
+    first, last = bearing(x0, y0), bearing(x1, y1)
+    start = np.where(faces, last, first)
+    span = _wrapped(np.where(faces, first, last) - start)
+    span[span > 0.75 * TURN] = 0  # Seen edge-on, and rounding swapped its ends.
+    dx, dy = x1 - x0, y1 - y0
+    foot = np.clip(-(x0 * dx + y0 * dy) / (dx**2 + dy**2), 0, 1)
+    return _WallViews(
+        terminal=terminal,
+        wall=wall,
+        start=start,
+        span=span,
+        inverse_x=dy / cross,
+        inverse_y=-dx / cross,
+        rise_m=rise_m,
+        nearest_m=np.sqrt((x0 + foot * dx) ** 2 + (y0 + foot * dy) ** 2),
+        farthest_m=np.sqrt(np.maximum(x0**2 + y0**2, x1**2 + y1**2)),
+        faces=faces,
+        blocks=faces == (rise_m > 0),
+    )
+
+
+def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Terminals, top_m: float) -> None:
+    """Past some distance, a wall above the terminal hides even the highest site."""
+    tall = np.flatnonzero(views.rise_m > 0)
+    terminal, start, span = views.terminal[tall], views.start[tall], views.span[tall]
+    climb = (top_m - terminals.height_m[terminal]) / views.rise_m[tall]
+    beyond_m = views.farthest_m[tall] * np.maximum(climb, 1)
+    # The bin that holds a corner is covered only by the corner's two walls together.
+    end = _wrapped(start + span)
+    corner = np.flatnonzero(
+        (terminal[1:] == terminal[:-1]) & (np.abs(end[1:] - start[:-1]) < 1e-14)
+    )
+    both = np.minimum(span[corner] + span[corner + 1], TURN / 2 - 0.01)
+    horizon.hide(
+        np.append(terminal, terminal[corner]),
+        np.append(start, start[corner + 1]),
+        np.append(span, both),
+        np.append(beyond_m, np.maximum(beyond_m[corner], beyond_m[corner + 1])),
+    )
+
+
+def _may_show(horizon: Horizon, views: _WallViews) -> Bools:
+    # Columns stand off their wall, and so may show a little beside it.
+    nearest_m = np.maximum(views.nearest_m - STANDOFF_M, STANDOFF_M / 2)
+    aside = STANDOFF_M / nearest_m
+    reach_m = horizon.reach_m(views.terminal, _wrapped(views.start - aside), views.span + 2 * aside)
+    return nearest_m <= reach_m
+
+
+def _clear_columns(
+    columns: Columns,
+    terminals: Terminals,
+    views: _WallViews,
+    horizon: Horizon,
+    reach_m: float,
+    top_m: float,
+) -> Sight:
+    host = views.wall[views.faces]
+    first = columns.wall_start[host]
+    count = columns.wall_start[host + 1] - first
+    if count.sum() > MAX_COLUMNS_IN_VIEW:
+        raise InputError(
+            f"More than {MAX_COLUMNS_IN_VIEW:,} places for a panel are in view at once. "
+            "Raise sites.spacing_m or lower sites.max_distance_m."
+        )
+    view, column = expand_ranges(first, count)
+    terminal, wall = views.terminal[views.faces][view], host[view]
+    x_m, y_m = columns.position(column, wall)
+    x_m, y_m = x_m - terminals.x_m[terminal], y_m - terminals.y_m[terminal]
+    towards = bearing(x_m, y_m)
+    distance_m = np.sqrt(x_m**2 + y_m**2)
+    kept = np.flatnonzero(
+        (distance_m <= reach_m) & (distance_m <= horizon.reach_at_m(terminal, towards))
+    )
+    key = terminal[kept] * (2 * TURN) + towards[kept]
+    order = np.argsort(key)
+    kept = kept[order]
+    terminal, column = terminal[kept], column[kept]
+
+    climb_m = _climb_to_clear_m(views.take(views.blocks), key[order], x_m[kept], y_m[kept])
+    clear_m = terminals.height_m[terminal] + climb_m
+    roof_m = columns.city.height_m[columns.city.walls.building[wall[kept]]]
+    seen = np.flatnonzero(clear_m <= np.minimum(roof_m, top_m))
+    seen = seen[np.argsort(terminal[seen] * columns.wall_start[-1] + column[seen])]
+    return Sight(terminal[seen], column[seen], clear_m[seen])
+
+
+def _climb_to_clear_m(walls: _WallViews, key: Floats, x_m: Floats, y_m: Floats) -> Floats:
+    """Return how far above its terminal each column is first seen; `key` is their sorted order."""
+    base, end = walls.terminal * (2 * TURN), walls.start + walls.span
+    wraps = np.flatnonzero(end >= TURN)
+    view = np.append(np.arange(len(base)), wraps)
+    # The slack lets no ray slip between two walls that meet.
+    first = np.searchsorted(key, np.append(base + walls.start, base[wraps]) - 1e-12)
+    stop = np.searchsorted(key, np.append(base + end, (base + end - TURN)[wraps]) + 1e-12)
+    climb_m = np.full(len(key), -np.inf)
+    for part in chunks(stop - first, _PAIRS_AT_ONCE):
+        pair, column = expand_ranges(first[part], (stop - first)[part])
+        wall = view[part][pair]
+        depth = x_m[column] * walls.inverse_x[wall] + y_m[column] * walls.inverse_y[wall]
+        behind = np.flatnonzero(depth > 1)
+        np.maximum.at(climb_m, column[behind], walls.rise_m[wall[behind]] * depth[behind])
+    return climb_m
+
+
+def _wrapped(turned: Floats) -> Floats:
+    return np.asarray(turned - TURN * np.floor(turned / TURN))

@@ -1,0 +1,135 @@
+"""Sites: places on a wall for a panel's centre, and the room that there is around each.
+
+A table of sites has `x_m`, `y_m`, `height_m`, the outward `normal_x` and `normal_y`, `building`
+and `facade` (indices into the city, -1 off a wall), `along_m` from the facade's left end, and
+`room_m`, the side of the largest square that fits there.
+"""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.city import City
+from irsgeo.geometry.columns import STANDOFF_M, Columns
+
+PARTY_GAP_M = 0.35
+LOWEST_SITE_M = 2.5
+# Surfaces nearer to each other than this are taken to be the same.
+_FLUSH_M = 0.02
+
+
+def panel_width_m(elements: Floats | Ints, pitch_m: float) -> Floats:
+    """Return the side of the smallest square grid that holds so many elements."""
+    return np.asarray(np.ceil(np.sqrt(elements)) * pitch_m, dtype=float)
+
+
+def elements_that_fit(room_m: Floats, pitch_m: float) -> Floats:
+    """Return the most elements that a square of this side holds."""
+    return np.asarray(np.floor(room_m / pitch_m + 1e-6) ** 2)
+
+
+def column_sites(
+    columns: Columns, column: Ints, heights_m: Floats, panel_widths_m: tuple[Floats, Floats]
+) -> pd.DataFrame:
+    """Put a site at each height that is under the roof, on some columns.
+
+    Args:
+        columns: The city's columns.
+        column: Those to fill.
+        heights_m: The mounting heights, ascending.
+        panel_widths_m: For each building, the widths of its smallest and largest panel.
+
+    Returns:
+        Sites, by column and then by height, with their `column` and its `cell` on the facade.
+    """
+    city = columns.city
+    wall = columns.wall_of(column)
+    facade, building = city.facades.wall_facade[wall], city.walls.building[wall]
+    smallest_m, largest_m = (width_m[building] for width_m in panel_widths_m)
+    width_m = np.minimum(columns.width_m[facade], largest_m)
+    roof_m = city.height_m[building]
+
+    height_m = np.tile(heights_m, (len(column), 1))
+    is_low = roof_m < heights_m[0] + smallest_m / 2
+    height_m[is_low] = np.inf
+    height_m[is_low, 0] = np.maximum(np.floor((roof_m - width_m / 2) * 100) / 100, LOWEST_SITE_M)[
+        is_low
+    ]
+    at, level = np.nonzero(height_m < roof_m[:, None])
+
+    # Panels at neighbouring heights must not overlap either.
+    gaps_m = np.diff(heights_m, prepend=-np.inf, append=np.inf)
+    headroom_m = np.where(is_low[at], np.inf, np.minimum(gaps_m[:-1], gaps_m[1:])[level])
+    along_m = columns.along_m(column, facade)
+    floor_m = hidden_up_to_m(city, wall, along_m, width_m)
+    sites = wall_sites(city, wall[at], along_m[at], height_m[at, level], floor_m[at])
+    return sites.assign(
+        room_m=np.minimum(sites["room_m"], np.minimum(width_m[at], headroom_m)),
+        column=column[at],
+        cell=(column - columns.facade_start[facade] + 1)[at],
+    )
+
+
+def wall_sites(
+    city: City, wall: Ints, along_m: Floats, height_m: Floats, floor_m: Floats
+) -> pd.DataFrame:
+    """Describe sites on walls that are bare from `floor_m` up. `along_m` is along the facade."""
+    facades = city.facades
+    facade, building = facades.wall_facade[wall], city.walls.building[wall]
+    x_m, y_m = city.walls.point(wall, along_m - facades.wall_along_m[wall], STANDOFF_M)
+    beside_m = np.minimum(along_m, facades.length_m[facade] - along_m)
+    above_and_below_m = np.minimum(city.height_m[building] - height_m, height_m - floor_m)
+    return pd.DataFrame(
+        {
+            "x_m": x_m,
+            "y_m": y_m,
+            "height_m": height_m,
+            "normal_x": facades.normal_x[facade],
+            "normal_y": facades.normal_y[facade],
+            "building": building,
+            "facade": facade,
+            "along_m": along_m,
+            "room_m": np.maximum(2 * np.minimum(beside_m, above_and_below_m), 0),
+        }
+    )
+
+
+def hidden_up_to_m(city: City, wall: Ints, along_m: Floats, width_m: Floats) -> Floats:
+    """Return the height from which a strip of facade is bare wall, and not a party wall."""
+    building = city.walls.building[wall]
+    along_m = along_m - city.facades.wall_along_m[wall]
+    half_m = np.maximum(width_m / 2 - _FLUSH_M, 1e-3)
+    floor_m = city.min_height_m[building]
+
+    def strip(some: Ints, from_m: float) -> Objects:
+        corners = [
+            city.walls.point(wall[some], along_m[some] + side * half_m[some], out_m)
+            for side, out_m in ((-1, from_m), (1, from_m), (1, PARTY_GAP_M), (-1, PARTY_GAP_M))
+        ]
+        return np.asarray(shapely.polygons(np.transpose(corners, (2, 0, 1))))
+
+    # A building that folds back on itself is its own neighbour.
+    ahead = city.walls.point(wall, along_m, PARTY_GAP_M)
+    in_slit = shapely.intersects_xy(city.footprints[building], *ahead)
+    floor_m[in_slit] = city.height_m[building[in_slit]]
+
+    strips = strip(np.arange(len(wall)), -_FLUSH_M)
+    site, other = city.tree.query(strips)
+    is_other = other != building[site]
+    site, other = site[is_other], other[is_other]
+    touches = shapely.intersects(city.footprints[other], strips[site])
+    site, other = site[touches], other[touches]
+    hides = _outranks(city, other, building[site])
+    hides[~hides] = shapely.intersects(
+        city.footprints[other[~hides]], strip(site[~hides], _FLUSH_M)
+    )
+    np.maximum.at(floor_m, site[hides], city.height_m[other[hides]])
+    return floor_m
+
+
+def _outranks(city: City, other: Ints, own: Ints) -> Bools:
+    """Where overlapping buildings have a wall in the same plane, it belongs to the taller."""
+    taller = city.height_m[other] - city.height_m[own]
+    is_whole = city.has_walls[other] & (city.min_height_m[other] <= city.min_height_m[own])
+    return np.asarray(is_whole & ((taller > 0) | ((taller == 0) & (other < own))))

@@ -1,0 +1,109 @@
+"""Footprints as arrays of straight walls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Floats, Ints, Objects, expand_ranges
+
+
+@dataclass(frozen=True)
+class Walls:
+    """The edges of all rings, building by building.
+
+    Each runs from left to right as seen from outside, so its outward normal is `(dy, -dx)`.
+    Each ring starts at its sharpest corner, so that no straight run wraps around its end.
+
+    Attributes:
+        turn_rad: How sharply the ring turns at the wall's start, in either direction.
+        ring_start: The first wall of each ring.
+        building_start: The first wall of each building, and then the number of walls.
+    """
+
+    x0_m: Floats
+    y0_m: Floats
+    x1_m: Floats
+    y1_m: Floats
+    length_m: Floats
+    turn_rad: Floats
+    building: Ints
+    ring_start: Ints
+    building_start: Ints
+
+    def of(self, building: Ints) -> tuple[Ints, Ints]:
+        """List the walls of some buildings: each one's index into `building`, and the wall."""
+        start = self.building_start[building]
+        return expand_ranges(start, self.building_start[building + 1] - start)
+
+    def nearest_along_m(self, wall: Ints, x_m: Floats, y_m: Floats) -> Floats:
+        """Return how far from each wall's start it comes nearest to its point."""
+        x0_m, y0_m, length_m = self.x0_m[wall], self.y0_m[wall], self.length_m[wall]
+        dot = (x_m - x0_m) * (self.x1_m[wall] - x0_m) + (y_m - y0_m) * (self.y1_m[wall] - y0_m)
+        return np.clip(dot / length_m, 0, length_m)
+
+    def point(self, wall: Ints, along_m: Floats, out_m: float) -> tuple[Floats, Floats]:
+        """Return the points `along_m` from each wall's start and `out_m` in front of it."""
+        x0_m, y0_m, length_m = self.x0_m[wall], self.y0_m[wall], self.length_m[wall]
+        east, north = (self.x1_m[wall] - x0_m) / length_m, (self.y1_m[wall] - y0_m) / length_m
+        return x0_m + along_m * east + out_m * north, y0_m + along_m * north - out_m * east
+
+
+def cut_walls(footprints: Objects) -> Walls:
+    """Cut polygons into walls. Their winding and first vertices make no difference."""
+    x_m, y_m, ring, ring_building = _vertices(footprints)
+    edge = np.flatnonzero((ring[1:] == ring[:-1]) & ((np.diff(x_m) != 0) | (np.diff(y_m) != 0)))
+    ring = ring[edge]
+    dx_m, dy_m = x_m[edge + 1] - x_m[edge], y_m[edge + 1] - y_m[edge]
+    ring_start = np.flatnonzero(np.diff(ring, prepend=-1))
+    ring_size = np.diff(ring_start, append=len(edge))
+
+    before = np.arange(len(edge)) - 1
+    before[ring_start] = ring_start + ring_size - 1
+    heading_rad = np.arctan2(dy_m, dx_m)
+    turn_rad = np.pi - np.abs(np.pi - np.abs(heading_rad - heading_rad[before]))
+
+    order = _from_sharpest(turn_rad, ring_start, ring_size)
+    edge, building = edge[order], ring_building[ring]
+    return Walls(
+        x0_m=x_m[edge],
+        y0_m=y_m[edge],
+        x1_m=x_m[edge + 1],
+        y1_m=y_m[edge + 1],
+        length_m=np.sqrt(dx_m**2 + dy_m**2)[order],
+        turn_rad=turn_rad[order],
+        building=building,
+        ring_start=ring_start,
+        building_start=np.searchsorted(building, np.arange(len(footprints) + 1)),
+    )
+
+
+def _vertices(footprints: Objects) -> tuple[Floats, Floats, Ints, Ints]:
+    # The normal form has clockwise shells, so each ring is read backwards.
+    normal = shapely.normalize(footprints)
+    ring_count = shapely.get_num_interior_rings(normal).astype(np.int64) + 1
+    ring_building = np.repeat(np.arange(len(normal)), ring_count)
+    size = shapely.get_num_coordinates(normal).astype(np.int64)[ring_building]
+    holed = ring_count > 1
+    size[holed[ring_building]] = shapely.get_num_coordinates(shapely.get_rings(normal[holed]))
+    ring = np.repeat(np.arange(len(size)), size)
+    backwards = (2 * np.cumsum(size) - size - 1)[ring] - np.arange(len(ring))
+    points = shapely.get_coordinates(normal)
+    return points[backwards, 0], points[backwards, 1], ring, ring_building
+
+
+def _from_sharpest(turn_rad: Floats, ring_start: Ints, ring_size: Ints) -> Ints:
+    # Rounded, so that the four corners of a rectangle tie whatever the last digits say.
+    sharpest = first_largest(turn_rad.round(3), ring_start)
+    start, size = np.repeat(ring_start, ring_size), np.repeat(ring_size, ring_size)
+    order = np.arange(len(turn_rad)) + np.repeat(sharpest - ring_start, ring_size)
+    return np.where(order >= start + size, order - size, order)
+
+
+def first_largest(values: Floats, run_start: Ints) -> Ints:
+    """Return the index of the first largest value in each run."""
+    largest = np.maximum.reduceat(values, run_start)
+    is_largest = np.flatnonzero(
+        values == np.repeat(largest, np.diff(run_start, append=len(values)))
+    )
+    return is_largest[np.searchsorted(is_largest, run_start)]

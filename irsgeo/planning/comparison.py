@@ -1,0 +1,137 @@
+"""Algorithms, duplex modes and budgets side by side, on one survey."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irsgeo.inputs import read_inputs
+from irsgeo.notices import Notice
+from irsgeo.planning.planner import Source, solve_survey
+from irsgeo.planning.problems import check_objective
+from irsgeo.planning.survey import Survey, survey
+from irsgeo.progress import Progress, silent
+from irsgeo.scenario import Scenario
+from irsgeo.scenario_file import ScenarioLike, as_scenario, with_overrides
+
+ALGORITHMS = ("exact", "lpr-ga", "lpr-ra", "mega", "aega")
+_BUDGET_STEPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What `compare` found.
+
+    Attributes:
+        scenario: The settings from which each row differs in one way.
+        table: One row a plan. `study` says what was varied: `algorithm`, `duplex` or `budget`.
+        notices: What was skipped, repaired or assumed.
+    """
+
+    scenario: Scenario = field(repr=False)
+    table: pd.DataFrame
+    notices: tuple[Notice, ...] = field(repr=False)
+    _files: tuple[Path, ...] = field(repr=False)
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write `compare.csv` and `compare.png` into `folder`, and return their paths."""
+        from irsgeo.report.comparison import write_comparison
+
+        return write_comparison(self, Path(folder))
+
+
+def compare(
+    scenario: ScenarioLike = None,
+    *,
+    buildings: Source | None = None,
+    terminals: Source | None = None,
+    links: Source | None = None,
+    budgets: Sequence[float] | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """Plan with each algorithm, in both duplex modes, and under a range of budgets.
+
+    Args:
+        scenario: As for `plan`.
+        buildings: As for `plan`.
+        terminals: As for `plan`.
+        links: As for `plan`.
+        budgets: The values of `budget.max_cost` to try. By default, eight equal steps up to
+            the cost of a plan with no such limit.
+        progress: As for `plan`.
+    """
+    scenario = as_scenario(scenario)
+    for budget in () if budgets is None else budgets:
+        with_overrides(scenario, {"budget.max_cost": budget})  # Refuse a bad one before the work.
+    inputs = read_inputs(
+        scenario, buildings=buildings, terminals=terminals, links=links, progress=progress
+    )
+    check_objective(scenario, len(inputs.links))
+    trials = _Trials(survey(inputs, scenario, progress), scenario)
+
+    studies: list[tuple[str, dict[str, Any]]] = [
+        *(("algorithm", {"solve.algorithm": name}) for name in ALGORITHMS),
+        *(("duplex", {"radio.duplex": mode}) for mode in ("full", "half")),
+        *(
+            ("budget", {"budget.max_cost": cost})
+            for cost in (_budget_steps(trials) if budgets is None else sorted(budgets))
+        ),
+    ]
+    rows = []
+    for done, (study, overrides) in enumerate(studies):
+        progress("Comparing plans", done, len(studies))
+        rows.append({"study": study, **trials.row(overrides)})
+    table = pd.DataFrame(rows).astype({"max_cost": float, "gap": float})
+    notices = tuple(dict.fromkeys((*trials.surveyed.notices, *trials.notices)))
+    return Comparison(scenario, table, notices, inputs.files)
+
+
+class _Trials:
+    """Solves variants of a scenario, each only once."""
+
+    def __init__(self, surveyed: Survey, scenario: Scenario) -> None:
+        self.surveyed, self.scenario = surveyed, scenario
+        self.notices: list[Notice] = []
+        self._rows: dict[str, dict[str, Any]] = {}
+
+    def row(self, overrides: dict[str, Any]) -> dict[str, Any]:
+        variant = with_overrides(self.scenario, overrides)
+        key = variant.model_dump_json()
+        if key not in self._rows:
+            self._rows[key] = self._solve(variant)
+        return self._rows[key]
+
+    def _solve(self, variant: Scenario) -> dict[str, Any]:
+        coverage, solver, notices = solve_survey(self.surveyed, variant)
+        self.notices += notices
+        links, panels = self.surveyed.network.links, coverage.panels
+        has_one_outage = len(links) == 1 and coverage.has_path[0]
+        return {
+            "algorithm": solver.algorithm,
+            "duplex": variant.radio.duplex,
+            "max_cost": variant.budget.max_cost,
+            "links": len(links),
+            "served": int(coverage.served.sum()),
+            "served_weight": float(links["weight"][coverage.served].sum()),
+            "log10_outage": coverage.log_outage[0] / np.log(10) if has_one_outage else np.nan,
+            "panels": len(panels),
+            "elements": int(panels["elements"].sum()),
+            "cost": float(panels["cost"].sum()),
+            "status": solver.status,
+            "gap": solver.gap,
+            "seconds": solver.seconds,
+        }
+
+
+def _budget_steps(trials: _Trials) -> list[float]:
+    scenario = trials.scenario
+    if scenario.solve.objective == "serve":
+        top = trials.row({"budget.max_cost": None})["cost"]
+    else:  # A lower outage can always be bought, so look on both sides of the present budget.
+        top = 2 * (scenario.budget.max_cost or trials.row({})["cost"])
+    steps = np.arange(1, _BUDGET_STEPS + 1) * (top / _BUDGET_STEPS)
+    return sorted({*steps.tolist(), *filter(None, [scenario.budget.max_cost])})

@@ -1,0 +1,83 @@
+"""The ground that a plan is made on: the buildings' table beside their geometry."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.city import City, build_city
+from irsgeo.geometry.projection import LocalFrame
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Row n of `buildings` is building n of `city`. Methods take -1 for no building."""
+
+    frame: LocalFrame
+    buildings: gpd.GeoDataFrame
+    city: City
+
+    def text(self, column: str, building: Ints) -> Objects:
+        """Return a text column for some buildings."""
+        values = np.full(len(building), "", dtype=object)
+        values[building >= 0] = (
+            self.buildings[column].iloc[building[building >= 0]].to_numpy(object)
+        )
+        return values
+
+    def number(self, column: str, building: Ints, default: float) -> Floats:
+        """Return a numeric column for some buildings, with a default where it is missing."""
+        values = np.append(self.buildings[column].to_numpy(float), np.nan)[building]
+        return np.where(np.isnan(values), default, values)
+
+    def has_default_height(self, building: Ints) -> Bools:
+        """Tell which buildings have no height of their own."""
+        is_default = (self.buildings["height_source"] == "default").to_numpy(bool)
+        return np.append(is_default, False)[building]
+
+    def labels(self, building: Ints) -> list[str]:
+        """Name buildings as a planner would look for them."""
+        return [
+            f"{name} (building {key})" if name else f"building {key}"
+            for key, name in zip(
+                self.text("id", building), self.text("name", building), strict=True
+            )
+        ]
+
+    def facade_ids(self, facade: Ints) -> Objects:
+        """Return `building/number`, with `#part` for a feature of several polygons."""
+        distinct, index = np.unique(facade, return_inverse=True)
+        real = distinct[distinct >= 0]
+        building = self.city.facades.building[real]
+        parts = self.buildings["part"].to_numpy()[building].tolist()
+        numbers = self.city.facades.number[real].tolist()
+        ids = [
+            f"{key}#{part}/{number}" if part else f"{key}/{number}"
+            for key, part, number in zip(self.text("id", building), parts, numbers, strict=True)
+        ]
+        return np.array([""] * (len(distinct) - len(real)) + ids, dtype=object)[index]
+
+    def azimuth_deg(self, x_m: Floats, y_m: Floats, east: Floats, north: Floats) -> Floats:
+        """Return the true azimuth of directions in the frame."""
+        grid_deg = np.degrees(np.arctan2(east, north))
+        return np.round(grid_deg + self.frame.grid_north_deg(x_m, y_m), 6) % 360
+
+
+def lay_ground(frame: LocalFrame, buildings: gpd.GeoDataFrame) -> Ground:
+    """Order the buildings by position, so that the file's order cannot sway a plan."""
+    footprints = buildings.geometry.to_numpy()
+    keys = (
+        buildings["height_m"],
+        shapely.area(footprints).round(6),
+        *shapely.bounds(footprints).T[::-1],
+    )
+    buildings = buildings.iloc[np.lexsort(keys)].reset_index(drop=True)
+    city = build_city(
+        buildings.geometry.to_numpy(),
+        buildings["height_m"].to_numpy(float),
+        buildings["min_height_m"].to_numpy(float),
+        buildings["has_walls"].to_numpy(bool),
+    )
+    return Ground(frame, buildings, city)

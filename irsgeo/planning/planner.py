@@ -1,0 +1,73 @@
+"""The main job: from a scenario to a `Plan`."""
+
+import os
+import time
+from typing import TypeAlias
+
+import pandas as pd
+
+from irsgeo.inputs import read_inputs
+from irsgeo.inputs.tables import Inputs
+from irsgeo.notices import Notice
+from irsgeo.planning.assembly import assemble
+from irsgeo.planning.coverage import Coverage, cover
+from irsgeo.planning.problems import check_objective, choose, chosen_panels
+from irsgeo.planning.result import Plan, SolverReport
+from irsgeo.planning.survey import Survey, survey
+from irsgeo.progress import Progress, silent
+from irsgeo.report.basemap import check_basemap
+from irsgeo.scenario import Scenario
+from irsgeo.scenario_file import ScenarioLike, as_scenario
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+
+def plan(
+    scenario: ScenarioLike = None,
+    *,
+    buildings: Source | None = None,
+    terminals: Source | None = None,
+    links: Source | None = None,
+    progress: Progress = silent,
+) -> Plan:
+    """Choose the facades, heights and sizes of panels.
+
+    Args:
+        scenario: The settings, or the path of a scenario file; by default, the defaults.
+        buildings: A file or GeoDataFrame, in place of the scenario's `buildings.path`.
+        terminals: A file or GeoDataFrame, in place of `terminals.path`.
+        links: A file or DataFrame of pairs `a`, `b`, in place of `terminals.links`.
+        progress: Called with a step's name, the work done, and the work in all (0 if unknown).
+
+    Raises:
+        InputError: A file or a setting is wrong. A link that cannot be served is no error.
+    """
+    scenario = as_scenario(scenario)
+    check_basemap(scenario.report)
+    inputs = read_inputs(
+        scenario, buildings=buildings, terminals=terminals, links=links, progress=progress
+    )
+    return plan_inputs(inputs, scenario, progress)
+
+
+def plan_inputs(inputs: Inputs, scenario: Scenario, progress: Progress = silent) -> Plan:
+    """Plan from inputs that have been read."""
+    check_objective(scenario, len(inputs.links))
+    surveyed = survey(inputs, scenario, progress)
+    coverage, solver, notices = solve_survey(surveyed, scenario, progress)
+    progress("Explaining the links", 0, 0)
+    return assemble(surveyed, scenario, coverage, solver, notices)
+
+
+def solve_survey(
+    surveyed: Survey, scenario: Scenario, progress: Progress = silent
+) -> tuple[Coverage, SolverReport, list[Notice]]:
+    """Choose panels among a survey's sites, and judge them."""
+    start = time.perf_counter()
+    choice = choose(surveyed, scenario, progress)
+    seconds = time.perf_counter() - start
+    solver = SolverReport(
+        scenario.solve.algorithm, choice.status, choice.gap, seconds, choice.details
+    )
+    coverage = cover(surveyed, chosen_panels(surveyed, choice.elements, scenario), scenario)
+    return coverage, solver, [Notice("solver", remark, "warning") for remark in choice.remarks]

@@ -1,0 +1,238 @@
+"""Why a link that has usable sites is not served, in a planner's words."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from irsgeo.arrays import Floats, first_in_group
+from irsgeo.geometry.sites import panel_width_m
+from irsgeo.notices import amount
+from irsgeo.planning.coverage import TARGET_TOLERANCE, Coverage
+from irsgeo.planning.problems import limits_of, panels_on
+from irsgeo.planning.result import SolverReport
+from irsgeo.planning.survey import Survey
+from irsgeo.radio.link_budget import pitch_m
+from irsgeo.radio.margin import elements_needed, margin_db
+from irsgeo.scenario import MAX_ELEMENTS, Scenario
+
+
+class Verdict(NamedTuple):
+    """A link's status and reason, and the margin to show if it has no panel."""
+
+    status: str
+    reason: str
+    margin_db: float = math.nan
+
+
+class _Way(NamedTuple):
+    """New panels that would serve a link."""
+
+    panels: int
+    elements: int
+    cost: float
+    where: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that a verdict is drawn from. `prospects` is that module's table."""
+
+    survey: Survey
+    scenario: Scenario
+    coverage: Coverage
+    prospects: pd.DataFrame
+    solver: SolverReport
+
+
+def verdicts(case: Case) -> dict[int, Verdict]:
+    """Judge every planned link that is not served."""
+    coverage, network = case.coverage, case.survey.network
+    unserved = network.planned[~coverage.served[network.planned]]
+    table = case.prospects[case.prospects["link"].isin(unserved)]
+    allowed = case.scenario.sites.max_per_facade
+    free_slots = allowed - panels_on(table["facade"].to_numpy(), coverage.panels)
+    is_taken = case.survey.sites["id"].isin(coverage.panels["site"]).to_numpy()[table["site"]]
+    need = (1 - TARGET_TOLERANCE) - coverage.log_outage / network.log_target
+
+    free = table[(free_slots > 0) & ~is_taken]
+    top = free[
+        free.groupby(["link", "facade"]).cumcount() < free_slots[(free_slots > 0) & ~is_taken]
+    ]
+    ways = _several_panels(case, top, need) | _one_panel(case, free, need)
+    alone = table[table["rank"] < allowed].groupby("link")["share"].sum()
+    reachable = set(alone.index[alone >= 1 - TARGET_TOLERANCE])
+    short = _shortfalls(case, table)
+
+    found = {}
+    for link in unserved.tolist():
+        has_path = coverage.has_path[link]
+        if has_path and (case.scenario.solve.objective == "min-outage" or link not in short):
+            found[link] = Verdict("below_target", _panels_fall_short(case, link, ways.get(link)))
+        elif link in ways:
+            found[link] = Verdict("not_selected", _left_out(case, link, ways[link]))
+        elif link in reachable:
+            found[link] = Verdict("not_selected", _facades_full(case, link, table))
+        elif link in short:
+            found[link] = short[link]
+        else:
+            found[link] = Verdict("no_common_facade", case.survey.no_site_reasons[link])
+    return found
+
+
+def _one_panel(case: Case, free: pd.DataFrame, need: Floats) -> dict[int, _Way]:
+    """Find the cheapest single panel that would serve each link."""
+    free = free[free["share"] >= need[free["link"]]]
+    link, sites = free["link"].to_numpy(), case.survey.sites.iloc[free["site"]]
+    log_target = (need * case.survey.network.log_target)[link]
+    fewest, step = sites["min_elements"].to_numpy(), case.scenario.panels.element_step
+    needed = elements_needed(
+        free["u"].to_numpy(), log_target, case.scenario.radio.blockage_probability
+    )
+    elements = np.fmin(
+        fewest + np.ceil(np.maximum(needed - fewest, 0) / step) * step, free["elements"].to_numpy()
+    )
+    cost = sites["fixed_cost"].to_numpy() + sites["cost_per_element"].to_numpy() * elements
+    best = first_in_group(link, cost)
+    places = _places(case, sites.iloc[best])
+    return {
+        int(link[row]): _Way(1, int(elements[row]), float(cost[row]), place)
+        for row, place in zip(best, places, strict=True)
+    }
+
+
+def _several_panels(case: Case, top: pd.DataFrame, need: Floats) -> dict[int, _Way]:
+    """Add each link's best sites, at their largest, until they would serve it."""
+    before = top.groupby("link")["share"].cumsum() - top["share"]
+    top = top[before < need[top["link"]]]
+    sites = case.survey.sites.iloc[top["site"]]
+    cost = sites["fixed_cost"] + sites["cost_per_element"] * sites["max_elements"]
+    top = top.assign(panels=1, cost=cost.to_numpy())
+    totals = top.groupby("link")[["share", "panels", "elements", "cost"]].sum()
+    totals = totals[totals["share"] >= need[totals.index]]
+    return {row.Index: _Way(row.panels, row.elements, row.cost, "") for row in totals.itertuples()}
+
+
+def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
+    """Say how far each link's best site is from the target."""
+    radio, network = case.scenario.radio, case.survey.network
+    best = table.drop_duplicates("link")
+    link, u, elements = (best[name].to_numpy() for name in ("link", "u", "elements"))
+    log_target, blockage = network.log_target[link], radio.blockage_probability
+    margins_db = margin_db(np.arange(len(best)), u, elements, log_target, blockage)
+    needed = elements_needed(u, log_target, blockage)
+    slots = table[table["rank"] < case.scenario.sites.max_per_facade].groupby("link").size()
+    places = _places(case, case.survey.sites.iloc[best["site"]])
+
+    found = {}
+    for row, one in enumerate(link.tolist()):
+        if np.isnan(margins_db[row]):
+            reason = _too_few_paths(log_target[row], blockage, slots[one])
+        else:
+            reason = (
+                f"The best site, {places[row]}, is {-margins_db[row]:.1f} dB short at its largest "
+                f"size of {elements[row]:,} elements. {_size_that_would_do(needed[row], radio.frequency_ghz)}"
+            )
+        found[one] = Verdict("below_target", reason, margins_db[row])
+    return found
+
+
+def _size_that_would_do(elements: float, frequency_ghz: float) -> str:
+    if np.isnan(elements):
+        return f"No panel of up to {MAX_ELEMENTS:,} elements would do."
+    width_m = panel_width_m(np.array(elements), pitch_m(frequency_ghz))
+    return f"It would take {elements:,.0f} elements, {width_m:.2f} m wide."
+
+
+def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
+    fewest = math.floor(log_target / math.log(blockage) + 1e-9) + 1
+    room = (
+        f"its usable facades take only {slots}"
+        if slots < fewest
+        else f"the {slots} that its facades take are too weak even together"
+    )
+    return (
+        f"With each path blocked {blockage * 100:g}% of the time, the target takes at least "
+        f"{fewest} panels, and {room}."
+    )
+
+
+def _panels_fall_short(case: Case, link: int, way: _Way | None) -> str:
+    log10_outage, margin = (
+        case.coverage.log_outage[link] / np.log(10),
+        case.coverage.margin_db[link],
+    )
+    short = "short at any power, for blockage" if np.isnan(margin) else f"{-margin:.1f} dB short"
+    target = case.survey.network.links["target_outage"].iat[link]
+    reached = (
+        f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
+    )
+    return f"{reached} {_left_out(case, link, way)}" if way else reached
+
+
+def _left_out(case: Case, link: int, way: _Way) -> str:
+    if way.panels == 1:
+        offer = f"A panel of {way.elements:,} elements {way.where} would serve it, for {amount(way.cost)}"
+    else:
+        offer = (
+            f"{way.panels} more panels, of up to {way.elements:,} elements in all, would serve it, "
+            f"for up to {amount(way.cost)}"
+        )
+    return f"{offer}, but {_obstacle(case, link, way)}."
+
+
+def _obstacle(case: Case, link: int, way: _Way) -> str:
+    new = case.coverage.panels[~case.coverage.panels["existing"].to_numpy(bool)]
+    limits, solver = limits_of(case.scenario), case.solver
+    exceeded = [
+        f"only {amount(max(limit - spent, 0))} of budget.{name} ({amount(limit)}) is left"
+        if limit > spent
+        else f"budget.{name} ({amount(limit)}) is used up"
+        for name, spent, more in (
+            ("max_panels", len(new), way.panels),
+            ("max_total_elements", new["elements"].sum(), way.elements),
+            ("max_cost", new["cost"].sum(), way.cost),
+        )
+        if spent + more > (limit := getattr(limits, name))
+    ]
+    if exceeded:
+        return " and ".join(exceeded)
+    if solver.algorithm == "evaluate":
+        return "that is not among the panels given"
+    if case.survey.network.links["weight"].iat[link] == 0:
+        return "its weight is 0"
+    if case.scenario.radio.outage != "exact":
+        return f'the plan was chosen by radio.outage = "{case.scenario.radio.outage}", not the exact outage'
+    if solver.status == "time_limit":
+        return f"the solver stopped at solve.time_limit_s ({case.scenario.solve.time_limit_s:g})"
+    return f'{solver.algorithm} did not choose it; solve.algorithm = "exact" finds the best plan'
+
+
+def _facades_full(case: Case, link: int, table: pd.DataFrame) -> str:
+    panels = case.coverage.panels
+    facades = table["facade"].to_numpy()[table["link"].to_numpy() == link]
+    on_them = panels["facade"].isin(facades[facades >= 0]) | panels["site"].isin(
+        case.survey.sites["id"].iloc[-1 - facades[facades < 0]]
+    )
+    names = panels["id"][on_them].tolist()
+    return (
+        f"The facades that could serve it already carry {', '.join(names[:3])}"
+        f"{', …' * (len(names) > 3)}, and sites.max_per_facade is "
+        f"{case.scenario.sites.max_per_facade}."
+    )
+
+
+def _places(case: Case, sites: pd.DataFrame) -> list[str]:
+    building = sites["building"].to_numpy(np.int64)
+    return [
+        f"{height_m:.3g} m up on {label}" if on_wall else f"at site {name}"
+        for name, height_m, label, on_wall in zip(
+            sites["id"],
+            sites["height_m"],
+            case.survey.ground.labels(building),
+            building >= 0,
+            strict=True,
+        )
+    ]
