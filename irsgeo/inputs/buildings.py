@@ -33,6 +33,7 @@ _ID_COLUMNS = (
 )
 _NAME_COLUMNS = ("name", "names.primary", "building_name", "nom", "name:en")
 _WITHOUT_WALLS = ("roof", "carport", "construction", "canopy")
+_LAND_TAGS = ("landuse", "leisure", "natural", "highway", "boundary")
 _NO = ("no", "false", "0")
 _TYPES = {"id": str, "part": int, "name": str, "height_m": float, "min_height_m": float}
 _TYPES |= {"height_source": str, "has_walls": bool} | dict.fromkeys(CONTROLS, float)
@@ -183,8 +184,7 @@ def _note_doubts(ledger: Ledger, table: pd.DataFrame, heights: Heights, is_part:
     ledger.note("no_walls", what, feature[~table["has_walls"]])
     what = f"Raised parts of {name}, which block down to the ground"
     ledger.note("raised", what, feature[table["min_height_m"] > 0])
-    tagged = (columns.texts(*columns.find("building")) != "") | is_part
-    other = columns.texts(*columns.find("landuse", "leisure", "natural", "highway", "boundary"))
-    if tagged.any():
+    if (land := columns.texts(*columns.find(*_LAND_TAGS)) != "").any():
+        tagged = (columns.texts(*columns.find("building")) != "") | is_part
         what = f"Polygons of {name} tagged as land or roads, which were taken as buildings"
-        ledger.note("untagged", what, ~tagged & (other != ""), "warning")
+        ledger.note("untagged", what, land & ~tagged & tagged.any(), "warning")

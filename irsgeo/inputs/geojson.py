@@ -31,8 +31,8 @@ Feature: TypeAlias = tuple[Any, dict[str, Any] | None, Any]
 
 def read_geojson(text: str, name: str, request: Request) -> Layer:
     """Read a collection, a feature, a geometry, a list of these, or one of these a line."""
-    # Counting is far quicker than parsing, and refuses a plainly oversized file at once.
-    limits.check_count(name, text.count('"Feature"') // 2, request.limit, "features")
+    # Counting is far quicker than parsing, and refuses an oversized file at once.
+    limits.check_count(name, text.count('"Feature"'), request.limit, "features")
     header: dict[str, Any] = {}
     stated: list[Any] = []
     features = _features(json_stream.items(text, name, header), name, stated, depth=1)

@@ -1,7 +1,8 @@
 """Ids: kept as text, made unique, and never decided by the order of the features."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -14,22 +15,29 @@ from irsgeo.notices import Level, Notice, counted
 _DIGITS = re.compile(r"([0-9]+)")
 
 
-def id_choices(layer: Layer, others: Sequence[str] = ()) -> list[Objects]:
-    """Return what could be the ids, best first: column `id`, the features' own, then `others`."""
+def id_choices(layer: Layer, others: Sequence[str] = ()) -> Iterator[Objects]:
+    """Yield what could be the ids, best first: column `id`, the features' own, then `others`."""
     columns = layer.columns
-    choices = [columns.texts(*columns.find("id")), *([] if layer.ids is None else [layer.ids])]
-    choices += [columns.texts(name) for name in columns.find(*others)]
-    choices = [ids for ids in choices if (ids != "").any()]
-    # GIS programs add a column Id that holds 0 throughout.
-    return sorted(choices, key=lambda ids: len(ids) > 1 and bool((ids == ids[0]).all()))
+    choices = chain(
+        map(columns.texts, columns.find("id")),
+        [] if layer.ids is None else [layer.ids],
+        map(columns.texts, columns.find(*others)),
+    )
+    # GIS programs add a column Id that holds 0 throughout, so one like that comes last.
+    constant = []
+    for ids in choices:
+        if (ids != "").any():
+            if len(ids) > 1 and (ids == ids[0]).all():
+                constant.append(ids)
+            else:
+                yield ids
+    yield from constant
 
 
 def given_ids(layer: Layer, others: Sequence[str] = ()) -> Objects:
     """Return the best choice of ids, empty where a feature has none."""
-    choices = id_choices(layer, others)
-    if not choices:
-        return np.full(len(layer.shapes), "", dtype=object)
-    return choices[0] if layer.ids is None else np.where(choices[0] == "", layer.ids, choices[0])
+    best = next(id_choices(layer, others), np.full(len(layer.shapes), "", dtype=object))
+    return best if layer.ids is None else np.where(best == "", layer.ids, best)
 
 
 def filled(given: Objects) -> Objects:
@@ -79,7 +87,7 @@ def natural_order(ids: Iterable[str]) -> Ints:
 
 def shortest_first(ids: Iterable[str]) -> list[str]:
     """Return the distinct ids in an order that is near the natural one, and far quicker."""
-    return sorted(sorted(set(ids)), key=len)
+    return sorted(sorted(dict.fromkeys(ids)), key=len)
 
 
 def listed(code: str, what: str, ids: Iterable[str], level: Level = "info") -> list[Notice]:

@@ -5,12 +5,16 @@ import re
 from collections.abc import Generator, Iterator
 from typing import Any
 
+from pydantic_core import from_json
+
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 
 # 0x1E parts the records of RFC 8142; DOS ended files with 0x1A; joined files keep their BOMs.
 _SPACE = re.compile(r"[ \t\r\n\x1e\x1a\x00\ufeff]*")
 _SEPARATOR = re.compile(r"[ \t\r\n]*(,?)[ \t\r\n]*")
+_OPENING = re.compile(r'\{\s{0,99}"\w{1,99}"')
+_RUN_CHARACTERS = 1 << 17
 _decode = json.JSONDecoder(strict=False).raw_decode
 
 
@@ -52,11 +56,37 @@ def _after_member(text: str, at: int, closer: str) -> int:
 
 def _array(text: str, at: int) -> Generator[Any, None, int]:
     at = _skip(text, at + 1)
+    singly_until = 0
     while not text.startswith("]", at):
+        if at >= singly_until:
+            run, singly_until = _run(text, at)
+            if run:
+                yield from run
+                at = singly_until
+                continue
         item, at = _decode(text, at)
         yield item
         at = _after_member(text, at, "]")
     return at + 1
+
+
+def _run(text: str, at: int) -> tuple[list[Any], int]:
+    """Try to parse many members at once, which takes half the time. Return them and their end.
+
+    The cut is a guess: the next object that opens as this one does. Cut anywhere but between two
+    members, the text is no valid list, and nothing is returned.
+    """
+    far = at + _RUN_CHARACTERS
+    opening = _OPENING.match(text, at)
+    cut = opening and re.compile(rf"\}}\s*,\s*(?={re.escape(opening[0])})").search(
+        text, far, far + _RUN_CHARACTERS
+    )
+    if not cut:
+        return [], far
+    try:
+        return from_json(f"[{text[at : cut.start() + 1]}]"), cut.end()
+    except ValueError:
+        return [], cut.end()
 
 
 def _first_object(text: str, at: int, header: dict[str, Any]) -> Generator[Any, None, int]:

@@ -53,13 +53,15 @@ class ShapeBuilder:
             raise MalformedError("the geometry is not an object")
         if depth > MAX_NESTING:
             raise RecursionError
-        kind = str(geometry.get("type")).lower()
+        if "type" not in geometry:
+            raise MalformedError("the geometry has no type")
+        kind = str(geometry["type"]).lower()
         if kind == "geometrycollection":
             members = [one for one in _listed(geometry.get("geometries")) if one is not None]
             return shapely.GeometryCollection([self._shape(one, row, depth + 1) for one in members])
         single = kind.removeprefix("multi")
         if single not in ("point", "linestring", "polygon"):
-            raise MalformedError(f"{geometry.get('type')!r:.40} is not a type of geometry")
+            raise MalformedError(f"its type, {geometry['type']!r:.40}, is no kind of geometry")
         if "coordinates" not in geometry:
             raise MalformedError("the geometry has no coordinates")
         coordinates = _listed(geometry["coordinates"])

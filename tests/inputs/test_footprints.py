@@ -243,6 +243,11 @@ def test_a_doubtful_irs_value_never_allows_a_building(desk, tags, cause):
     assert cause in desk.refusal([house("x", tags=tags)])
 
 
+def test_land_among_tagged_buildings_is_a_warning(desk):
+    city = [house("x", building="yes", leisure="sauna"), house("park", 50, leisure="park")]
+    assert codes(desk.read(city).notices)["untagged"].ids == ("park",)
+
+
 def test_an_unknown_irs_column_is_a_warning(desk):
     notice = codes(desk.read([house("x", irs_banned=True)]).notices)["unknown_columns"]
     assert (notice.level, notice.ids) == ("warning", ("irs_banned",))

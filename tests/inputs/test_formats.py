@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 import shapely
 
-from irsgeo.inputs import inspect_buildings
+from irsgeo.inputs import inspect_buildings, json_stream
 from tests.inputs.samples import CITY, PAIR, assert_is_city, codes, collection, house
 
 TEXT = json.dumps(collection(CITY), ensure_ascii=False, indent=1)
@@ -58,6 +58,15 @@ def test_every_form_of_geojson_is_the_same_city(desk, form):
     inputs = desk.read(desk.save("my städte!.shp", GEOJSON_FORMS[form]))
     assert_is_city(inputs.buildings)
     assert ("encoding" in codes(inputs.notices)) == (form == "windows-1252")
+
+
+@pytest.mark.parametrize("note", ["plain", '},{"type"', [{"type": 1}, {"type": 2}] * 40])
+def test_a_long_list_is_streamed_whole_wherever_it_is_cut(note):
+    features = [house(str(at), note=note) for at in range(1500)]
+    header = {}
+    text = json.dumps(collection(features) | {"more": features})
+    assert list(json_stream.items(text, "long", header)) == features
+    assert header["more"] == features
 
 
 @pytest.mark.parametrize("bare", [CITY[0], CITY[0]["geometry"], [CITY[0]["geometry"]]])
