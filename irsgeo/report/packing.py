@@ -57,6 +57,10 @@ def _pack(rings: Ints, sizes: Ints, points_m: Floats, frame: LocalFrame) -> dict
     return {
         "rings": pack_integers(rings.astype(np.int64)),
         "sizes": pack_integers(sizes.astype(np.int64)),
-        "x": pack_integers(np.diff(np.rint(x).astype(np.int64), prepend=0)),
-        "y": pack_integers(np.diff(np.rint(y).astype(np.int64), prepend=0)),
+        "x": pack_integers(_steps(x)),
+        "y": pack_integers(_steps(y)),
     }
+
+
+def _steps(pixels: Floats) -> Ints:
+    return np.asarray(np.diff(np.rint(pixels), prepend=0), dtype=np.int64)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from irsgeo.arrays import Ints
 from irsgeo.planning.result import Plan
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.footprints import footprint_data
@@ -15,7 +16,7 @@ from irsgeo.report.values import columns, plain, rounded
 
 MAX_ALTERNATIVES = 30_000
 MIN_ALTERNATIVES_PER_LINK = 5
-SHOWN_SETTINGS = {
+SHOWN_SETTINGS: dict[str, Any] = {
     "buildings": {"default_height_m"},
     "sites": {"heights_m", "max_incidence_deg", "max_distance_m"},
     "radio": True,
@@ -40,7 +41,7 @@ def page_data(plan: Plan) -> dict[str, Any]:
         "centre": [backdrop.frame.lat_deg, backdrop.frame.lon_deg],
         "credit": backdrop.credit,
         "basemap": tile_layer(plan.scenario.report),
-        "settings": plain(plan.scenario.model_dump(include=SHOWN_SETTINGS)),  # type: ignore[arg-type]
+        "settings": plain(plan.scenario.model_dump(include=SHOWN_SETTINGS)),
         "summary": plain(asdict(plan.summary)),
         "solver": plain({key: getattr(plan.solver, key) for key in ("algorithm", "status", "gap")}),
         "notices": [{"message": one.message, "level": one.level} for one in plan.notices],
@@ -78,7 +79,7 @@ def _table(table: pd.DataFrame) -> dict[str, list[Any]]:
     return columns(rounded(table, decimals=3))
 
 
-def _best_alternatives(plan: Plan) -> tuple[pd.DataFrame, Any]:
+def _best_alternatives(plan: Plan) -> tuple[pd.DataFrame, Ints]:
     """Return each link's best facades, strongest first, and how many each link has in all."""
     every = plan._backdrop.alternatives.sort_values(
         "log10_neg_beta", ascending=False, kind="stable"

@@ -22,7 +22,7 @@ function pointsOf(item) {
     return [item, ...(item.facade?.points ?? []), ...mainPaths.flatMap((path) => path.points)];
   }
   if (item.status === "outside_data") return [...item.ends, ...dataPoints()];
-  return [...item.ends, ...item.paths.map((path) => path.panel), ...item.alternatives.slice(0, 10)];
+  return [...item.ends, ...item.paths.map((path) => path.panel), ...item.alternatives.slice(0, 5)];
 }
 
 /** Show a link or a panel, or for null the whole plan. */
@@ -35,7 +35,7 @@ function frame(item, { animate = true } = {}) {
   const covers = legend.open && getComputedStyle(legend).position === "absolute" && size.x > 3 * legend.offsetWidth;
   map.fitBounds(bounds, {
     paddingTopLeft: [pad, pad],
-    paddingBottomRight: [Math.max(pad, covers ? legend.offsetWidth + (item ? 70 : 28) : 0), pad],
+    paddingBottomRight: [Math.max(pad, covers ? legend.offsetWidth + (item ? 80 : 55) : 0), pad],
     maxZoom: CLOSEST_FIT_ZOOM,
     animate: animate && !matchMedia("(prefers-reduced-motion: reduce)").matches,
   });

@@ -9,13 +9,16 @@ function viewOf(map, margin = 0) {
   const zoom = map.getZoom();
   const scale = 2 ** (zoom - PACKED_ZOOM);
   const pad = map.getSize().multiplyBy(margin).round();
-  const corner = map.getPixelBounds().min.subtract(pad);
-  const size = map.getSize().add(pad.multiplyBy(2));
+  const [corner, end] = [map.getPixelBounds().min.subtract(pad), map.getPixelBounds().max.add(pad)];
+  // Beyond the poles there are no positions to pin a canvas to.
+  corner.y = Math.max(corner.y, 0);
+  end.y = Math.max(corner.y, Math.min(end.y, Math.floor(256 * 2 ** zoom)));
+  const size = end.subtract(corner);
   const min = corner.divideBy(scale);
   const parallel = EARTH_CIRCUMFERENCE_M * Math.cos((map.getCenter().lat * Math.PI) / 180);
   return {
     min,
-    max: corner.add(size).divideBy(scale),
+    max: end.divideBy(scale),
     size,
     scale,
     metresPerPixel: parallel / (256 * 2 ** zoom),
@@ -46,5 +49,8 @@ class CanvasLayer {
     pen.scale(density, density);
     pen.lineJoin = pen.lineCap = "round";
     this.paint(pen, view);
+    // Chromium prints a canvas by replaying its strokes, and its clearing as white over all below.
+    // Reading a pixel and drawing on makes it print the picture.
+    if (this.leastDensity > 1) pen.putImageData(pen.getImageData(0, 0, 1, 1), 0, 0);
   }
 }

@@ -55,6 +55,6 @@ function elevation(panel) {
     dimension({ x: right + 10, y: ground }, { x: right + 10, y: at.y }, metres(panel.height_m), { x: right + 17, y: Math.min(at.y + 4, ground - 4) }, "start"),
     svg("circle", { class: "halo", cx: at.x, cy: at.y, r: Math.max(11, panel.width_m * scale * 0.9) }),
     facade.panels.map(square));
-  const enlarged = panel.width_m * scale < SMALLEST_PANEL_PX ? " The panel is drawn larger than it is." : "";
-  return el("figure", {}, drawing, el("figcaption.remark", {}, `The facade from the street.${enlarged}`));
+  const enlarged = panel.width_m * scale < SMALLEST_PANEL_PX ? ", with the panel enlarged" : "";
+  return el("figure", {}, drawing, el("figcaption.remark", {}, `From the street${enlarged}`));
 }

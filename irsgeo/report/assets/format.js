@@ -19,9 +19,9 @@ const measure = (value, unit, most = 1, least = 0) =>
 const metres = (value, most = 1) => measure(value, "m", most);
 const level = (value, unit) => measure(value, unit, 1, 1);
 const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
-const money = (value) => number(value, Math.abs(value) < 1 ? 4 : 2);
+const money = (value) => number(value, value < 1 ? 4 : value < 1000 ? 2 : 0);
 const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
-const percent = (share) => (share > 0 && share < 0.01 ? "< 1%" : `${Math.floor(share * 100 + 1e-9)}%`);
+const percent = (share) => (share < 0.01 ? "< 1%" : `${Math.floor(share * 100 + 1e-9)}%`);
 
 const probability = (value) =>
   value >= 0.01 ? String(Number(value.toPrecision(2))) : value.toExponential(1).replace(".0e", "e");

@@ -34,8 +34,8 @@ class Labels {
     for (const turn of [0, 45, -45, 90, -90, 135, -135, 180]) {
       const angle = ((azimuth + turn) * Math.PI) / 180;
       const [east, south] = [Math.sin(angle), -Math.cos(angle)];
-      const reach = gap + Math.abs(east) * halfWidth + Math.abs(south) * halfHeight;
-      const centre = { x: at.x + east * reach, y: at.y + south * reach };
+      const side = (part) => Math.max(-1, Math.min(1, 1.6 * part));
+      const centre = { x: at.x + east * gap + side(east) * halfWidth, y: at.y + south * gap + side(south) * halfHeight };
       const cells = this.cells(centre, halfWidth, halfHeight);
       if (cells.some((cell) => this.taken.has(cell))) continue;
       for (const cell of cells) this.taken.add(cell);

@@ -26,18 +26,14 @@ const legendRamp = (title, colours, marks, kind) =>
     el("div.marks", {}, marks.map((mark) => el("span", {}, mark))));
 
 function panelEntries(panels) {
-  const onWall = (existing) => (pen) => {
-    drawFacade(pen, ACROSS.map(({ x }) => ({ x, y: 14 })), 0.9);
-    drawPanel(pen, { x: 15, y: 13 }, 1, { azimuth_deg: 0, existing });
-  };
+  const arrow = (existing) => (pen) => drawPanel(pen, { x: 15, y: 14 }, 1, { azimuth_deg: 0, existing });
   const any = (test) => panels.some(test);
   return [
     any((panel) => panel.facade) && legendEntry("Chosen facade", (pen) => drawFacade(pen, ACROSS, 1)),
-    any((panel) => !panel.existing && panel.azimuth_deg != null) &&
-      legendEntry("Panel, pointing as it faces", (pen) => drawPanel(pen, { x: 15, y: 13 }, 1, { azimuth_deg: 0 })),
-    any((panel) => panel.existing) && legendEntry("Existing panel", onWall(true)),
+    any((panel) => !panel.existing && panel.azimuth_deg != null) && legendEntry("Panel and its facing", arrow(false)),
+    any((panel) => panel.existing) && legendEntry("Existing panel", arrow(true)),
     any((panel) => panel.azimuth_deg == null) && legendEntry("Panel, facing any way", (pen) => drawPanel(pen, MIDDLE, 1, {})),
-    any((panel) => panel.assumed_height) && legendEntry("Wall height to check", (pen) => drawAssumedRing(pen, MIDDLE, 0.65)),
+    any((panel) => panel.assumed_height) && legendEntry("Wall height to check", (pen) => drawAssumedRing(pen, MIDDLE, 0.6)),
   ];
 }
 

@@ -3,10 +3,9 @@
 const OPTIONS_LISTED = 6;
 
 function linkBudget(path) {
-  const { link } = path;
   const hop = (end) =>
-    [`Hop ${end === "a" ? "from" : "to"} ${link[end]}`, gain(-path[`${end}_hop_loss_db`]),
-      `${metres(path[`${end}_distance_m`])}` + (path.panel.azimuth_deg == null ? "" : `, ${number(path[`${end}_incidence_deg`])}° off the normal`)];
+    [end === "a" ? "Hop in" : "Hop out", gain(-path[`${end}_hop_loss_db`]),
+      metres(path[`${end}_distance_m`]) + (path.panel.azimuth_deg == null ? "" : `, ${number(path[`${end}_incidence_deg`])}° off the normal`)];
   const row = (kind, [name, value, remark]) =>
     el(`tr.${kind}`, {}, el("th", { scope: "row" }, name, remark && el("span.remark", {}, remark)), el("td.number", {}, value));
   const noise = data.settings.radio.duplex === "full" ? "Noise and loop interference" : "Noise";

@@ -6,12 +6,13 @@ const assumedMark = (item) =>
   item.assumed_height && el("span.assumed", { role: "img", title: "Rests on an assumed height", "aria-label": "rests on an assumed height" });
 
 const panelBadge = (panel) =>
-  svg("svg", { class: "badge panel", viewBox: "-8 -8 16 16", "aria-hidden": "true" },
-    svg("path", {
-      d: panel.azimuth_deg == null ? "M0-6l6 6-6 6-6-6z" : "M-5.5 3.5L0-7l5.5 10.5z",
-      transform: `rotate(${panel.azimuth_deg ?? 0})`,
-      style: `fill:${panel.existing ? "#fff" : PANEL_YELLOW}`,
-    }));
+  svg("svg", { class: "badge panel", viewBox: "-10 -10 20 20", "aria-hidden": "true" },
+    svg("g", { transform: panel.azimuth_deg == null ? null : `rotate(${panel.azimuth_deg}) translate(0 4)` },
+      svg("path", {
+        d: panel.azimuth_deg == null ? PANEL_DIAMOND : PANEL_ARROW,
+        style: `fill:${panel.existing ? "#fff" : PANEL_YELLOW}`,
+      }),
+      panel.azimuth_deg != null && svg("path", { d: PANEL_BASE, style: "stroke-width:3" })));
 
 /** A row that chooses a link or a panel, with two lines on the left and two on the right. */
 function itemRow(item, actions, [below, right, rightBelow] = describeRow(item)) {
@@ -45,7 +46,7 @@ function searchText(item) {
   return (item.searchText ??= folded(present([item.id, words, item.assumed_height && "assumed height"]).join(" ")));
 }
 
-/** Let the arrow keys move the focus among `members()`, and return the newly focused one. */
+/** Let the arrow keys move the focus among `members`, and return the newly focused one. */
 function moveFocus(event, members, back, forward) {
   const step = { [back]: -1, [forward]: 1 }[event.key];
   const next = step && members[members.indexOf(document.activeElement) + step];

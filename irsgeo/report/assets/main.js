@@ -2,6 +2,8 @@
 
 const state = { chosen: null, path: null, hovered: null, matches: null, isMovedByHand: false };
 let overviewScroll = 0;
+let isRepaintDue = false;
+let isZooming = false;
 
 const actions = {
   choose,
@@ -9,8 +11,6 @@ const actions = {
   match: (matches) => change({ matches }),
   showPath: (path) => change({ path }),
 };
-
-let isRepaintDue = false;
 
 function change(changes) {
   if (Object.entries(changes).every(([key, value]) => state[key] === value)) return;
@@ -66,8 +66,6 @@ function choose(item, { keepView = false } = {}) {
 }
 
 // Leaflet drops a move that is asked for while it zooms, so such a move waits.
-let isZooming = false;
-
 function look() {
   if (isZooming) map.once("moveend", () => setTimeout(look));
   else frame(state.chosen);
@@ -86,8 +84,11 @@ function listenToMap() {
   container.addEventListener("wheel", () => (state.isMovedByHand = true), { passive: true });
   container.querySelectorAll(".leaflet-control-zoom a").forEach((button) =>
     button.addEventListener("click", () => (state.isMovedByHand = true)));
-  map.on("mousemove", ({ latlng, originalEvent }) => {
-    if (originalEvent.buttons || isZooming) return;
+  let clickedAt = null;
+  map.on("mousemove", ({ latlng, containerPoint, originalEvent }) => {
+    // What a click brought up must outlast a tremble of the hand.
+    if (originalEvent.buttons || isZooming || clickedAt?.distanceTo(containerPoint) < 20) return;
+    clickedAt = null;
     const [item = null] = itemsAt(latlng, 7, state.chosen);
     container.classList.toggle("pointing", Boolean(item) && item.kind !== "alternative");
     actions.hover(item);
@@ -97,9 +98,12 @@ function listenToMap() {
     actions.hover(null);
     showTooltip(null);
   });
-  map.on("click", ({ latlng }) => {
+  map.on("click", ({ latlng, containerPoint }) => {
     const items = itemsAt(latlng, matchMedia("(pointer: coarse)").matches ? 14 : 7, state.chosen);
-    if (!items.length || items[0].kind === "alternative") return showTooltip(items[0] ?? buildingAt(latlng), latlng);
+    if (!items.length || items[0].kind === "alternative") {
+      clickedAt = containerPoint;
+      return showTooltip(items[0] ?? buildingAt(latlng), latlng);
+    }
     // Links often share a terminal or a path: each further click takes the next one there.
     const alike = items.filter((item) => item.kind === items[0].kind);
     return choose(alike[(alike.indexOf(state.chosen) + 1) % alike.length]);

@@ -2,6 +2,10 @@
 
 // In the view of the whole plan, an unserved link shows only paths with at least this share.
 const NOTABLE_SHARE = 0.25;
+// With so few links there is room for the straight lines of the served ones too.
+const FEW_LINKS = 5;
+// A link that leaves the data has its badge this far from its nearer end, to stay in view.
+const OUTSIDE_BADGE_M = 60;
 
 function rowsOf(columns) {
   const names = Object.keys(columns);
@@ -34,8 +38,21 @@ function readBuildings(packed) {
     source: unpackIntegers(packed.source),
     labelAt: new Map(labels.map((label) => [label.index, label])),
     partsOf: (id) => (partsById.get(id) ?? []).map((label) => label.index),
-    nameOf: (id) => partsById.get(id)?.[0].name || id,
+    nameOf: (id) => partsById.get(id)?.[0].name || (/^\d+$/.test(id) ? `Building ${id}` : id),
   };
+}
+
+/** Where a link's badge goes, from 0 at one end to 1 at the other. */
+function badgeAlong(row, ends, buildings) {
+  if (row.status === "outside_data") {
+    const [fromA, fromB] = ends.map((end) => pointAt(...data.centre).distanceTo(L.point(end)));
+    const near = Math.min(0.5, OUTSIDE_BADGE_M / row.distance_m);
+    return fromA <= fromB ? near : 1 - near;
+  }
+  const crossings = buildings.partsOf(row.blocked_by)
+    .flatMap((part) => buildings.shapes.crossings(part, ...ends))
+    .sort((first, second) => first - second);
+  return crossings.length > 1 ? (crossings[0] + crossings[1]) / 2 : 0.5;
 }
 
 function readLink(row, buildings) {
@@ -43,15 +60,12 @@ function readLink(row, buildings) {
     const [lat, lon, height_m] = ["lat", "lon", "height_m"].map((key) => row[`${end}_${key}`]);
     return { id: row[end], lat, lon, height_m, ...pointAt(lat, lon) };
   });
-  const crossings = buildings.partsOf(row.blocked_by)
-    .flatMap((part) => buildings.shapes.crossings(part, ...ends))
-    .sort((first, second) => first - second);
-  const blockedAlong = crossings.length > 1 ? (crossings[0] + crossings[1]) / 2 : 0.5;
   return Object.assign(row, {
     kind: "link",
     ends,
     isUnserved: row.status !== "served" && row.status !== "direct",
-    blockedAt: between(...ends, blockedAlong),
+    badgeAt: between(...ends, badgeAlong(row, ends, buildings)),
+    showsLine: row.status !== "served" || data.summary.links <= FEW_LINKS,
     paths: [],
     alternatives: [],
   });
@@ -85,7 +99,8 @@ function readPlan() {
     Object.assign(row, { kind: "panel", ...pointAt(row.lat, row.lon), facade: facades[row.facade], paths: [] }));
   for (const panel of panels) panel.facade?.panels.push(panel);
 
-  const paths = rowsOf(data.paths).sort((first, second) => second.sinr_db - first.sinr_db);
+  const paths = rowsOf(data.paths).sort((first, second) =>
+    first.log10_outage - second.log10_outage || second.sinr_db - first.sinr_db);
   for (const path of paths) {
     Object.assign(path, { link: links[path.link], panel: panels[path.panel] });
     path.points = [path.link.ends[0], path.panel, path.link.ends[1]];
@@ -109,6 +124,8 @@ const otherOptions = (link) =>
   link.alternatives.filter((option) => !link.paths.some(({ panel }) =>
     option.facade ? panel.facade === option.facade : panel.site === option.site));
 
+const isOfUse = (path) => path.isMain || path.share >= 0.01;
+
 const reachesTarget = (option) => option.margin_db != null && option.margin_db >= 0;
 
 /** β spans thousands of decades, so only its rank can be shown in colour. */
@@ -119,6 +136,6 @@ function qualityFill(option) {
 
 const optionName = (option) =>
   option.facade ? plan.buildings.nameOf(option.facade.building) : `Site ${option.site}`;
-const hostName = (panel) => panel.building_name || panel.building || "Free-standing";
+const hostName = (panel) => (panel.building ? plan.buildings.nameOf(panel.building) : "Free-standing");
 
 const plan = readPlan();

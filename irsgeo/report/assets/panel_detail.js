@@ -6,6 +6,11 @@ function panelDetail(panel, _state, actions) {
     `SINR ${level(path.sinr_db, "dB")}`,
     path.share >= 1 ? "meets its target" : `${percent(path.share)} of its target`,
   ];
+  const linkList = (title, paths) =>
+    paths.length > 0 && [
+      el("h3", {}, title, el("span.amount", {}, number(paths.length))),
+      el("ul.rows", {}, paths.map((path) => itemRow(path.link, actions, describe(path)))),
+    ];
   return [
     el("p.status", {}, panelBadge(panel), hostName(panel)),
     el("div.figures", {},
@@ -20,7 +25,8 @@ function panelDetail(panel, _state, actions) {
       ["Building", panel.building],
       ["Facade", panel.facade?.id],
       ["Site", panel.site]),
-    el("h3", {}, panel.paths.length ? `${count(panel.paths.length, "link")} can use it` : "No link can use it"),
-    el("ul.rows", {}, panel.paths.map((path) => itemRow(path.link, actions, describe(path)))),
+    !panel.paths.length && el("h3", {}, "No link can use it"),
+    linkList("Links that use it", panel.paths.filter(isOfUse)),
+    linkList("In reach, but of little help", panel.paths.filter((path) => !isOfUse(path))),
   ];
 }

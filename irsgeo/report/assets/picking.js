@@ -26,11 +26,11 @@ function itemsAt(latlng, radius, chosen) {
   }
   for (const link of plan.links) {
     for (const end of link.ends) tryPoint(link, end);
-    if (link.isUnserved) tryPoint(link, link.blockedAt);
-    if (link.status !== "served" || link === chosen) tryLine(link, link.ends);
+    if (link.isUnserved) tryPoint(link, link.badgeAt);
+    if (link.showsLine || link === chosen) tryLine(link, link.ends);
   }
   for (const path of plan.paths) {
-    if (path.isMain || path.link === chosen || path.panel === chosen) tryLine(path.link, path.points);
+    if (path.isMain || path.link === chosen || (path.panel === chosen && isOfUse(path))) tryLine(path.link, path.points);
   }
   return [...new Set(found.sort((first, second) => first[0] - second[0]).map(([, item]) => item))];
 }

@@ -1,6 +1,7 @@
 // The plan over the footprints: all of it, or one link or panel with the rest faded.
 
-const FADED = 0.2;
+// First toward grey, so that a faded path is not taken for a weaker one, and then toward clear.
+const FADING = [["source-atop", "#8f99a5b3"], ["destination-in", "#00000040"]];
 const HOVER_GLOW = "#ffd23fb3";
 
 /** Signs shrink as the map zooms out, so that a whole city stays legible. */
@@ -11,12 +12,13 @@ const sceneOf = (links, panels) => ({
   links,
   panels,
   paths: links.flatMap((link) => link.paths.filter((path) => path.isMain)),
-  lines: links.filter((link) => link.status !== "served"),
+  lines: links.filter((link) => link.showsLine),
 });
 
 function sceneOfChoice(item) {
   if (item.kind === "panel") {
-    return { links: item.paths.map((path) => path.link), panels: [item], paths: item.paths, lines: [] };
+    const paths = item.paths.filter(isOfUse);
+    return { links: paths.map((path) => path.link), panels: [item], paths, lines: [] };
   }
   return { links: [item], panels: item.paths.map((path) => path.panel), paths: item.paths, lines: [item] };
 }
@@ -66,7 +68,7 @@ function paintSigns(pen, view, scene, size, labels) {
     for (const end of link.ends) put(end, 4, (at) => drawTerminal(pen, at, size, colour));
   }
   for (const link of scene.lines.filter((link) => link.isUnserved)) {
-    put(link.blockedAt, 7, (at) => drawBadge(pen, at, 0.9 * size, link.status));
+    put(link.badgeAt, 7, (at) => drawBadge(pen, at, 0.9 * size, link.status));
   }
   for (const panel of scene.panels) {
     put(panel, 6, (at) => {
@@ -136,10 +138,12 @@ function paintPlan(pen, view, state) {
   if (focus) {
     paintScene(pen, view, wholePlan, size);
     // Fading afterwards, not stroke by stroke, keeps overlaps from showing through.
-    pen.globalCompositeOperation = "destination-in";
-    pen.fillStyle = `rgba(0, 0, 0, ${FADED})`;
-    pen.fillRect(0, 0, view.size.x, view.size.y);
-    pen.globalCompositeOperation = "source-over";
+    pen.save();
+    for (const [operation, colour] of FADING) {
+      Object.assign(pen, { globalCompositeOperation: operation, fillStyle: colour });
+      pen.fillRect(0, 0, view.size.x, view.size.y);
+    }
+    pen.restore();
   }
   if (state.hovered && state.hovered !== state.chosen) paintGlow(pen, view, state.hovered);
   if (state.chosen) {
@@ -149,6 +153,6 @@ function paintPlan(pen, view, state) {
   } else {
     const scene = focus ?? wholePlan;
     paintScene(pen, view, scene, size, { labels });
-    if (size > 0.7) labelPanels(view, scene.panels, labels, { gap: 7 });
+    if (size > 0.7) labelPanels(view, scene.panels, labels, { gap: 8 });
   }
 }

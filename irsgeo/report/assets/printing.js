@@ -12,7 +12,9 @@ function schedule() {
     link.id + star(link), el("span.status", {}, statusBadge(link.status), STATUSES[link.status].label),
     outage(link.log10_outage), gain(link.margin_db), link.reason || link.paths.map((path) => path.panel.id).join(", "),
   ];
+  const [warnings, others] = notes();
   return [
+    warnings,
     plan.panels.length > 0 && [
       el("h2", {}, "Panels"),
       table(["Panel", "Building", "Position", "#Height", "#Azimuth", "#Elements", "#Side", "#Cost"], plan.panels.map(panelRow)),
@@ -21,22 +23,24 @@ function schedule() {
     table(["Link", "Status", "#Outage", "#Margin", "Panels, or why not served"], plan.links.map(linkRow)),
     [...plan.panels, ...plan.links].some(star) && el("p.remark", {}, "* Rests on an assumed building height: check it on site."),
     el("div.whole", {}, el("h2", {}, "Assumptions"), assumptions()),
+    others.length > 0 && [el("h2", {}, "Notices"), others],
   ];
 }
 
 function prepareForPrint(state, layers) {
-  const folds = [byId("legend"), byId("notices")];
+  const legend = byId("legend");
   let screen = null;
   const setPrinting = (isPrinting) => {
     document.documentElement.classList.toggle("printing", isPrinting);
+    document.documentElement.classList.toggle("sheet", isPrinting && Boolean(state.chosen));
     for (const layer of layers) layer.leastDensity = isPrinting ? PRINT_DENSITY : 1;
     fill(byId("schedule"), isPrinting && !state.chosen && schedule());
     map.invalidateSize({ animate: false });
   };
   addEventListener("beforeprint", () => {
     if (screen) return;
-    screen = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds(), open: folds.map((fold) => fold.open) };
-    for (const fold of folds) fold.open = true;
+    screen = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds(), open: legend.open };
+    legend.open = true;
     state.hovered = null;
     setPrinting(true);
     if (state.isMovedByHand) map.fitBounds(screen.bounds, { animate: false });
@@ -45,7 +49,7 @@ function prepareForPrint(state, layers) {
   });
   addEventListener("afterprint", () => {
     if (!screen) return;
-    folds.forEach((fold, i) => (fold.open = screen.open[i]));
+    legend.open = screen.open;
     setPrinting(false);
     map.setView(screen.centre, screen.zoom, { animate: false });
     screen = null;

@@ -57,15 +57,16 @@ const drawTerminal = (pen, at, size, colour) => drawDisc(pen, at, 3.1 * size, "#
 
 /** An arrowhead that stands on the wall and points the way the panel faces. */
 function drawPanel(pen, at, size, { azimuth_deg, existing }) {
-  const corners = azimuth_deg == null ? [[0, -7], [7, 0], [0, 7], [-7, 0]] : [[-7, 1.5], [0, -10.5], [7, 1.5]];
+  const outline = new Path2D(azimuth_deg == null ? PANEL_DIAMOND : PANEL_ARROW);
   pen.save();
   pen.translate(at.x, at.y);
   pen.rotate(((azimuth_deg ?? 0) * Math.PI) / 180);
   pen.scale(size, size);
-  pen.beginPath();
-  for (const corner of corners) pen.lineTo(...corner);
-  pen.closePath();
-  finishShape(pen, existing ? "#fff" : PANEL_YELLOW, INK, 1.6);
+  Object.assign(pen, { fillStyle: existing ? "#fff" : PANEL_YELLOW, strokeStyle: INK, lineWidth: 1.4 });
+  pen.fill(outline);
+  pen.stroke(outline);
+  pen.lineWidth = 3;
+  if (azimuth_deg != null) pen.stroke(new Path2D(PANEL_BASE));
   pen.restore();
 }
 
@@ -84,7 +85,7 @@ function drawBadge(pen, at, size, status) {
 /** The ring around a panel whose wall may not be as high as the plan assumed. */
 function drawAssumedRing(pen, at, size) {
   pen.setLineDash([2 * size, 3.2 * size]);
-  drawDisc(pen, at, 12.5 * size, "transparent", ASSUMED_INK, 1.4 * size);
+  drawDisc(pen, at, 13.5 * size, "transparent", ASSUMED_INK, 1.2 * size);
   pen.setLineDash([]);
 }
 
@@ -103,7 +104,7 @@ function drawExcluded(pen) {
 
 /** Tint the canvas's current path as the building that blocks a link. */
 function drawBlocker(pen) {
-  pen.fillStyle = `${BLOCKED_RED}2b`;
+  pen.fillStyle = "#f8dfce";
   pen.fill("evenodd");
   pen.strokeStyle = `${BLOCKED_RED}aa`;
   pen.lineWidth = 1;

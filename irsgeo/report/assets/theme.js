@@ -4,12 +4,12 @@ const INK = "#12263f";
 const PATH_BLUE = "#0072b2";
 const PANEL_YELLOW = "#ffd23f";
 const BLOCKED_RED = "#d55e00";
-const ASSUMED_FILL = "#f0e9d8";
+const ASSUMED_FILL = "#efebe1";
 const ASSUMED_INK = "#8a5a00";
 const EXCLUDED_INK = "#a8558a";
 const HEIGHT_FILLS = ["#e9ecf0", "#dde2e8", "#ced5de", "#bcc5d1", "#a7b3c2"];
 const QUALITY_FILLS = ["#f4f19a", "#c3e27a", "#7cc765", "#2f9e58", "#0b6b45"];
-const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+const FONT = getComputedStyle(document.body).fontFamily;
 
 // A glyph is a stroked path around the origin, inside a radius of 7.
 const STATUSES = {
@@ -21,6 +21,11 @@ const STATUSES = {
   terminal_indoors: { label: "Terminal indoors", colour: "#4d5866", glyph: "M-2.8 2.8v-3.4L0-3.2l2.8 2.6v3.4z" },
   outside_data: { label: "Outside the data", colour: "#737d8a", glyph: "M-2.5 2.5l5-5M-1.3-2.5h3.8v3.8" },
 };
+
+// A panel's sign stands on the origin and points north. A site with no azimuth gets a diamond.
+const PANEL_ARROW = "M-5.5 1.5L0-12.5 5.5 1.5z";
+const PANEL_BASE = "M-6 1.5h12";
+const PANEL_DIAMOND = "M0-7l7 7-7 7-7-7z";
 
 const statusBadge = (status) =>
   svg("svg", { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },

@@ -8,7 +8,8 @@ function limitedFigure(name, total, used, limit, format) {
   const ofNew = used === total ? "" : `${format(used)} new`;
   if (limit == null) return figure(name, format(total), ofNew || "no limit");
   const width = `width:${Math.min(100, limit ? (100 * used) / limit : 100)}%`;
-  return figure(name, format(total), `${ofNew} ${used > limit ? "over" : "of"} ${format(limit)}`.trim(),
+  const relation = ofNew ? `${ofNew}, limit` : used > limit ? "over" : "of";
+  return figure(name, format(total), `${relation} ${format(limit)}`,
     el("span.meter", { "aria-hidden": "true" }, el("span", { style: width })));
 }
 
@@ -49,21 +50,23 @@ function showTotals() {
       el("strong", {}, verdict), `: ${why}`));
 }
 
-function showNotices() {
+/** The warnings, and then the other notices, as elements. */
+function notes() {
   const { total, shapes } = plan.buildings;
   const cut = shapes.length < total && {
     level: "warning",
     message: `The map draws the ${number(shapes.length)} buildings nearest the links. The plan used all ${number(total)}.`,
   };
   const notices = present([cut, data.notices]);
-  const warnings = notices.filter((notice) => notice.level === "warning");
-  const others = notices.filter((notice) => notice.level !== "warning");
+  return ["warning", "info"].map((level) =>
+    notices.filter((notice) => notice.level === level).map((notice) => el(`p.note.${level}`, {}, notice.message)));
+}
+
+function showNotices() {
+  const [warnings, others] = notes();
   const counts = [warnings.length && count(warnings.length, "warning"), others.length && count(others.length, "notice")];
-  const box = fill(byId("notices"),
-    el("summary", {}, present(counts).join(" and ")),
-    [...warnings, ...others].map((notice) => el(`p.note.${notice.level}`, {}, notice.message)));
-  box.hidden = notices.length === 0;
-  box.open = warnings.length > 0;
+  const summary = el(warnings.length ? "summary.warning" : "summary", {}, present(counts).join(" and "));
+  fill(byId("notices"), summary, warnings, others).hidden = !counts.some(Boolean);
 }
 
 function assumptions() {

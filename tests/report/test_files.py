@@ -1,0 +1,169 @@
+import dataclasses
+import json
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import pytest
+
+import irsgeo
+from irsgeo.report import plan_files
+from tests import towns
+from tests.report import plans
+
+ALWAYS = [
+    "map.html",
+    *(f"{name}.geojson" for name in ("panels", "links", "paths", "facades")),
+    *(f"{name}.csv" for name in ("panels", "links", "paths")),
+]
+
+
+def strict_json(content):
+    return json.loads(content, parse_constant=pytest.fail)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def test_write_returns_every_file_with_plan_json_last(mixed_plan, tmp_path):
+    names = [*ALWAYS, "plan.gpkg", "plan.kml", "plan.json"]
+    assert mixed_plan.write(tmp_path) == [tmp_path / name for name in names]
+    assert sorted(contents(tmp_path)) == sorted(names)
+    assert strict_json((tmp_path / "plan.json").read_bytes())["files"] == names
+
+
+def test_plan_json_holds_the_plan(mixed_plan, mixed_folder):
+    document = strict_json((mixed_folder / "plan.json").read_bytes())
+    assert document["format_version"] == 1
+    assert document["summary"] == dataclasses.asdict(mixed_plan.summary)
+    assert document["solver"]["status"] == "optimal"
+    assert [one["message"] for one in document["notices"]] == [
+        one.message for one in mixed_plan.notices
+    ]
+    assert irsgeo.Scenario(**document["scenario"]).model_dump() == mixed_plan.scenario.model_dump()
+    assert [link["panels"] for link in document["links"]] == [["P1"], ["E1"], *[[]] * 6]
+    assert document["links"][3]["log10_outage"] is None
+
+
+@pytest.mark.parametrize("name", ["panels", "links", "paths"])
+def test_every_format_has_the_same_numbers(mixed_plan, mixed_folder, name):
+    table = getattr(mixed_plan, name)
+    numbers = table.select_dtypes("number")
+    layers = [
+        gpd.read_file(mixed_folder / f"{name}.geojson"),
+        gpd.read_file(mixed_folder / "plan.gpkg", layer=name),
+    ]
+    for read in [
+        *layers,
+        pd.read_csv(mixed_folder / f"{name}.csv"),
+        pd.DataFrame(strict_json((mixed_folder / "plan.json").read_bytes())[name]),
+    ]:
+        assert set(read) - {"geometry"} == set(table) - {"geometry"}
+        for column in numbers:
+            tolerance = 5.1e-9 if column.endswith(("lon", "lat")) else 5.1e-5
+            np.testing.assert_allclose(read[column], numbers[column], rtol=0, atol=tolerance)
+    for layer in layers:
+        assert layer.geom_equals_exact(table.geometry, 1e-8).all()
+
+
+def test_every_column_is_in_the_docs(mixed_folder):
+    docs = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    for name in ("panels", "links", "paths", "facades"):
+        section = docs.split(f"### {name.title()}\n")[1].split("###")[0]
+        described = re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|[^|]*", section)))
+        feature = strict_json((mixed_folder / f"{name}.geojson").read_bytes())["features"][0]
+        assert set(feature["properties"]) == {
+            one for one in described if not one.startswith("simulated")
+        }
+
+
+def test_facades_are_the_chosen_walls_from_left_to_right(mixed_folder):
+    facades = towns.in_metres(gpd.read_file(mixed_folder / "facades.geojson"))
+    assert {row.building: list(row.panels) for row in facades.itertuples()} == {
+        "near": ["P1"],
+        "old": ["E1"],
+    }
+    near = facades.set_index("building").geometry["near"]
+    np.testing.assert_allclose(near.coords, [(-20, 40), (20, 40)], atol=0.02)
+
+
+def test_written_panels_still_stand_off_their_wall(mixed_folder):
+    panels = towns.in_metres(gpd.read_file(mixed_folder / "panels.geojson"))
+    np.testing.assert_allclose(panels.geometry.y, 39.95, atol=0.005)
+
+
+def test_equal_input_gives_equal_bytes_but_for_the_solve_time():
+    first, second = (plan_files(plans.one_street(report__formats=["gpkg", "kml"])) for _ in "12")
+    for files in (first, second):
+        files["plan.json"], timings = re.subn(rb'"seconds": [\d.e-]+', b"", files["plan.json"])
+        assert timings == 1
+    assert [name for name in first if first[name] != second[name]] == []
+
+
+def test_the_page_holds_no_path(mixed_plan, mixed_folder):
+    assert mixed_plan._backdrop.files[0].parent.name not in (mixed_folder / "map.html").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_a_plan_with_no_panels_has_empty_layers(tmp_path):
+    plans.one_street(budget__max_panels=0, report__formats=["gpkg", "kml"]).write(tmp_path)
+    assert strict_json((tmp_path / "panels.geojson").read_bytes())["features"] == []
+    assert "elements" in pd.read_csv(tmp_path / "panels.csv")
+    layers = dict(pyogrio.list_layers(tmp_path / "plan.gpkg").tolist())
+    assert layers == {"panels": "Point"} | dict.fromkeys(
+        ("links", "paths", "facades"), "LineString"
+    )
+
+
+def test_nothing_wraps_round_the_world_at_the_antimeridian(pacific_plan, tmp_path):
+    pacific_plan.write(tmp_path)
+    for name in ("links", "paths", "facades"):
+        for layer in (
+            gpd.read_file(tmp_path / f"{name}.geojson"),
+            gpd.read_file(tmp_path / "plan.gpkg", layer=name),
+        ):
+            parts = layer.explode().bounds
+            assert len(parts) == 2
+            assert (parts["maxx"] - parts["minx"] < 0.001).all()
+
+
+def test_optional_files_of_an_earlier_plan_are_renamed(mixed_plan, tmp_path):
+    mixed_plan.write(tmp_path)
+    before = contents(tmp_path)
+    plans.with_report(mixed_plan, formats=()).write(tmp_path)
+    after = contents(tmp_path)
+    assert set(after) == {*ALWAYS, "plan.json", "plan.outdated.gpkg", "plan.outdated.kml"}
+    assert after["plan.outdated.gpkg"] == before["plan.gpkg"]
+
+
+def test_a_users_own_kml_is_left_alone(mixed_plan, tmp_path):
+    (tmp_path / "plan.kml").write_text("<kml/>")
+    plans.with_report(mixed_plan, formats=()).write(tmp_path)
+    assert (tmp_path / "plan.kml").read_text() == "<kml/>"
+
+
+def test_results_never_replace_or_rename_an_input(tmp_path):
+    plans.one_street(report__formats="gpkg").write(tmp_path)
+    before = contents(tmp_path)
+    again = plans.one_street(panels__existing=tmp_path / "panels.geojson")
+    assert (again.summary.existing, again.summary.served, again.summary.cost) == (1, 1, 0)
+    with pytest.raises(irsgeo.InputError, match="is an input"):
+        again.write(tmp_path)
+    assert contents(tmp_path) == before
+
+    plans.one_street(panels__existing=tmp_path / "plan.gpkg", panels__layer="panels").write(
+        tmp_path
+    )
+    assert (tmp_path / "plan.gpkg").read_bytes() == before["plan.gpkg"]
+
+
+def test_a_geopackage_with_unsaved_edits_is_not_replaced(mixed_plan, tmp_path):
+    mixed_plan.write(tmp_path)
+    (tmp_path / "plan.gpkg-wal").write_bytes(b"edits")
+    with pytest.raises(irsgeo.InputError, match="being edited"):
+        mixed_plan.write(tmp_path)
