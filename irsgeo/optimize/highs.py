@@ -14,15 +14,15 @@ from irsgeo.errors import SolverError
 
 Ending: TypeAlias = Literal["optimal", "time_limit", "infeasible"]
 
-# HiGHS may break a row by this much. Its default, 1e-6, lets near misses pass too often.
-FEASIBILITY_TOLERANCE = 1e-9
+# HiGHS may break a row by this much. Do not tighten it: at 1e-9, HiGHS 1.16 cuts off better
+# solutions and calls worse ones optimal.
+FEASIBILITY_TOLERANCE = 1e-6
 
 _SETTINGS: dict[str, object] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
-    "small_matrix_value": 1e-12,
 }
 _ENDINGS: dict[object, Ending] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
