@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from irsgeo.batch import run_batch as run_batch
     from irsgeo.errors import InputError as InputError
     from irsgeo.inputs import inspect_buildings as inspect_buildings
     from irsgeo.optimize.link import LinkProblem as LinkProblem
@@ -40,6 +41,7 @@ _HOMES = {
     "log_outage": "radio.outage",
     "plan": "planning.planner",
     "reproduce_paper": "paper",
+    "run_batch": "batch",
     "simulate_outage": "radio.simulation",
     "solve": "optimize.link",
 }

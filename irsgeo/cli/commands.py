@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import irsgeo
+from irsgeo.cli.batch import batch
 from irsgeo.cli.options import (
     Buildings,
     Out,
@@ -144,6 +145,9 @@ def compare(
         result = irsgeo.compare(loaded, budgets=budgets or None, progress=progress)
         files = result.write(folder_for(out, loaded.name))
     show_comparison(result, files)
+
+
+app.command()(batch)
 
 
 @app.command()

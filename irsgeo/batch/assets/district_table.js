@@ -1,0 +1,67 @@
+// The table of districts, for one variant.
+
+const MOST_ROWS = 2000;
+const collator = new Intl.Collator(undefined, { numeric: true });
+const COLUMNS = [
+  { key: "links", name: "Links", format: number, kind: ".wide-only" },
+  variants.some((variant) => variant.total.direct) && { key: "direct", name: "Clear line", format: number, kind: ".wide-only" },
+  { key: "served", name: "Served", format: number, kind: "" },
+  { key: "share_served", name: "Share", format: shareText, kind: "" },
+  { key: "panels", name: "Panels", format: number, kind: ".wide-only" },
+  { key: "elements", name: "Elements", format: number, kind: ".wide-only" },
+  { key: "cost", name: "Cost", format: (cost) => (cost == null ? MISSING : money(cost)), kind: "" },
+].filter(Boolean);
+
+/** Sort by a column. Districts with no value there come last, whichever the direction. */
+function sorted(listed, variant, { key, sign }) {
+  if (!key) return listed;
+  if (key === "name") return [...listed].sort((a, b) => sign * collator.compare(a.label, b.label));
+  return [...listed].sort((one, other) => {
+    const [a, b] = [variant.rowOf(one)[key], variant.rowOf(other)[key]];
+    return a == null || b == null ? (a == null) - (b == null) : sign * (a - b);
+  });
+}
+
+function remarksOn(row) {
+  const remarks = present([
+    row.status === "no_links" && "no links",
+    row.borrowed > 0 && `uses ${count(row.borrowed, "panel")} of a neighbour`,
+    row.solver === "time_limit" && "stopped at the time limit",
+  ]);
+  return remarks.length > 0 && el("span.remark", {}, remarks.join(" · "));
+}
+
+function districtRow(district, state, actions) {
+  const row = state.variant.rowOf(district);
+  const cells = COLUMNS.map(({ key, format, kind }) =>
+    el(`td.number${kind}`, {}, format(row[key]), key === "share_served" && swatch(colourOf(row))));
+  const end = row.status === "failed"
+    ? el("span.failed", { title: row.cause }, "Failed")
+    : row.status === "done" && el("a", { href: mapUrl(row), "aria-label": `Map of ${district.label}` }, "Map");
+  return el(district === state.chosen ? "tr.chosen" : "tr", {},
+    el("th", { scope: "row" }, el("button", { id: `district-${district.index}`, click: () => actions.reveal(district) }, district.label), remarksOn(row)),
+    cells, el("td.number", {}, end));
+}
+
+function showDistricts(state, actions) {
+  const wanted = byId("search").value.trim().normalize("NFC").toLowerCase();
+  const isListed = (district) => wanted
+    ? district.label.normalize("NFC").toLowerCase().includes(wanted)
+    : withLinks.has(district) || byId("show-empty").checked || district === state.chosen;
+  const listed = sorted(districts.filter(isListed), state.variant, state.order);
+  const heading = (key, name, kind) =>
+    el(`th${kind}`, { scope: "col", "aria-sort": state.order.key === key ? (state.order.sign > 0 ? "ascending" : "descending") : null },
+      el("button", { id: `sort-${key}`, click: () => actions.sort(key) }, name));
+  const { total } = state.variant;
+  fill(byId("districts"), el("table", {},
+    el("thead", {}, el("tr", {}, heading("name", "District", ""), COLUMNS.map(({ key, name, kind }) => heading(key, name, `.number${kind}`)), el("th"))),
+    el("tbody", {}, listed.slice(0, MOST_ROWS).map((district) => districtRow(district, state, actions))),
+    el("tfoot", {}, el("tr", {}, el("th", { scope: "row" }, "All districts"),
+      COLUMNS.map(({ key, format, kind }) => el(`td.number${kind}`, {}, format(total[key]), key === "share_served" && swatch(colourOf({ ...total, status: "done" })))), el("td")))));
+  byId("footnote").textContent = present([
+    listed.length === 0 && "No district has such a name.",
+    listed.length > MOST_ROWS && `The first ${number(MOST_ROWS)} of ${number(listed.length)}: sort or search for the others.`,
+    "Panels and costs are of new panels, each counted once.",
+    total.direct > 0 && "A share is of the links with no clear line.",
+  ]).join(" ");
+}

@@ -1,0 +1,43 @@
+// The districts' results, and the colours that stand for them.
+
+const SHARE_COLOURS = ["#fbeeb8", "#c9e2b3", "#83c5be", "#3f93bd", "#1d5a94"];
+const NO_LINKS_COLOUR = "#eef0f3";
+const FAILED_COLOUR = "#d55e00";
+const NO_LINKS = { status: "no_links", links: 0 };
+
+const shareStep = (share) => Math.min(Math.floor(share * SHARE_COLOURS.length + 1e-9), SHARE_COLOURS.length - 1);
+const shareText = (share) => (share == null ? MISSING : share === 0 ? "0%" : percent(share));
+
+function colourOf(row) {
+  if (row.status === "done") return SHARE_COLOURS[shareStep(row.share_served)];
+  return row.status === "failed" ? FAILED_COLOUR : NO_LINKS_COLOUR;
+}
+
+const swatch = (colour, kind = "") => el(`span.swatch${kind}`, { style: `background:${colour}`, "aria-hidden": "true" });
+const fileUrl = (path) => `./${path.split("/").map(encodeURIComponent).join("/")}`;
+const mapUrl = (row) => fileUrl(`${row.folder}/map.html`);
+
+function totalOf(rows) {
+  const total = { failed: rows.filter((row) => row.status === "failed").length };
+  for (const key of ["links", "served", "direct", "panels", "elements", "cost"]) {
+    total[key] = rows.reduce((sum, row) => sum + (row[key] ?? 0), 0);
+  }
+  total.share_served = total.links > total.direct ? total.served / (total.links - total.direct) : 1;
+  return total;
+}
+
+const namesakes = new Map();
+for (const { name } of data.districts) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
+
+const districts = data.districts.map((district, index) => ({
+  ...district,
+  index,
+  label: namesakes.get(district.name) > 1 && district.id ? `${district.name} (${district.id})` : district.name,
+}));
+
+const variants = data.variants.map((variant) => {
+  const rows = new Map(variant.rows.map((row) => [row.area, row]));
+  return { ...variant, total: totalOf(variant.rows), rowOf: (district) => rows.get(district.index) ?? NO_LINKS };
+});
+
+const withLinks = new Set(variants.flatMap((variant) => variant.rows.map((row) => districts[row.area])));

@@ -1,0 +1,37 @@
+// The variants beside each other: in total, and district by district.
+
+const settingsOf = (variant) =>
+  Object.entries(variant.values).map(([key, value]) =>
+    el("span.setting", {}, `${key} `, el("b", {}, Array.isArray(value) ? value.join(", ") : String(value ?? "none"))));
+
+function showVariants(state, actions) {
+  const card = (variant, index) => {
+    const { total } = variant;
+    const choice = { id: `variant-${index}`, "aria-pressed": String(variant === state.variant), click: () => actions.pick(variant) };
+    return el(variants.length > 1 ? "button.variant" : "div.variant", variants.length > 1 ? choice : {},
+      settingsOf(variant),
+      el("span.served", {}, el("strong", {}, number(total.served)), ` of ${count(total.links, "link")} served`,
+        total.direct > 0 && el("span.remark", {}, ` · ${number(total.direct)} with a clear line`)),
+      el("span.meter", { "aria-hidden": "true" }, el("span", { style: `width:${100 * total.share_served}%` })),
+      el("span", {}, `${count(total.panels, "new panel")} · cost ${money(total.cost)}`),
+      total.failed > 0 && el("span.failed", {}, `${count(total.failed, "district")} failed`));
+  };
+  fill(byId("variants"), variants.map(card));
+}
+
+function matrixCell(row) {
+  if (row.status === "failed") return el("span.cell.failed", { title: row.cause }, "Failed");
+  if (row.status !== "done") return el("span.cell.remark", {}, "no links");
+  const ink = shareStep(row.share_served) === SHARE_COLOURS.length - 1 ? "#fff" : "#06121f";
+  return el("a.cell", { href: mapUrl(row), style: `background:${colourOf(row)};color:${ink}` },
+    el("b", {}, shareText(row.share_served)), el("span", {}, money(row.cost)));
+}
+
+function showMatrix() {
+  byId("comparison").hidden = variants.length < 2;
+  if (variants.length < 2) return;
+  fill(byId("matrix"), el("table", {},
+    el("thead", {}, el("tr", {}, el("th", { scope: "col" }, "District"), variants.map((variant) => el("th", { scope: "col" }, settingsOf(variant))))),
+    el("tbody", {}, districts.filter((district) => withLinks.has(district)).map((district) =>
+      el("tr", {}, el("th", { scope: "row" }, district.label), variants.map((variant) => el("td", {}, matrixCell(variant.rowOf(district)))))))));
+}

@@ -1,0 +1,67 @@
+"""What a job hands back, and what is kept of it."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+Panel: TypeAlias = dict[str, Any]
+"""A row of `Plan.panels`, in JSON's own types."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """As much of a district's plan as the other districts and the overview need.
+
+    Attributes:
+        panels: All of them: new, existing, and borrowed from earlier districts.
+        facades: The facades that have a site which one of its links can use.
+        free_sites: The user's own sites, on no wall, that one of its links can use.
+    """
+
+    served: int
+    direct: int
+    solver: str
+    warnings: int
+    panels: list[Panel]
+    facades: list[str]
+    free_sites: list[str]
+
+    @property
+    def new_panels(self) -> list[Panel]:
+        """The panels that this district pays for."""
+        return [panel for panel in self.panels if not panel["existing"]]
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A job that ran, with its result files by name."""
+
+    outcome: Outcome
+    files: dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Failed:
+    """A job that did not, and why, in one line."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """A job's `job.json`.
+
+    Attributes:
+        folder: Where it was written, which tells a job's folder from a user's copy of it.
+        fingerprint: Of its part of the city, its settings and irsgeo's version.
+        draft: The plan that the district makes alone.
+        borrowed: The earlier districts' panels that the files were planned with.
+        outcome: The plan in the files. It is the draft if nothing is borrowed.
+        files: Each file's SHA-256.
+    """
+
+    folder: str
+    fingerprint: str
+    draft: Outcome
+    borrowed: list[Panel]
+    outcome: Outcome
+    files: dict[str, str]

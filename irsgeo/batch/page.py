@@ -1,0 +1,128 @@
+"""index.html, put together from its data and the files in assets/."""
+
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats
+from irsgeo.batch.districts import District, link_ends_m
+from irsgeo.batch.jobs import Layout, Reading
+from irsgeo.notices import Notice
+from irsgeo.report.antimeridian import unwrapped
+from irsgeo.report.basemap import tile_layer
+from irsgeo.report.offline_page import OfflineMap, asset
+from irsgeo.report.values import plain, records
+
+# The links and panels are only a backdrop here; each district's own map has them all.
+MAX_LINKS_DRAWN = 20_000
+MAX_PANELS_DRAWN = 100_000
+# They share one scope, so each comes after those whose values it reads as it loads.
+_SCRIPTS = ("shares", "district_map", "district_table", "variants", "main")
+_ROW_COLUMNS = (
+    *("status", "links", "served", "direct", "share_served", "panels", "elements", "cost"),
+    *("borrowed", "warnings", "replanned", "solver", "cause", "folder"),
+)
+
+
+def page_bytes(
+    layout: Layout,
+    summary: pd.DataFrame,
+    merged: Mapping[str, pd.DataFrame],
+    notices: Sequence[Notice],
+) -> bytes:
+    """Return the page. `merged` has each variant's panels under their file's name."""
+    page = OfflineMap(
+        title=f"{layout.scenario.name} · reflecting panels by district",
+        body=_own_asset("overview.html"),
+        styles=[asset("base.css"), _own_asset("overview.css")],
+        scripts=[asset("dom.js"), asset("format.js"), *(_own_asset(f"{s}.js") for s in _SCRIPTS)],
+        data=_page_data(layout, summary, merged, notices),
+    )
+    return str(page.get_root().render()).encode()
+
+
+def _page_data(
+    layout: Layout,
+    summary: pd.DataFrame,
+    merged: Mapping[str, pd.DataFrame],
+    notices: Sequence[Notice],
+) -> dict[str, Any]:
+    """Return strict JSON with no path of this machine, and nothing that differs between runs."""
+    readings = list(dict.fromkeys(city.reading for city in layout.cities))
+    first = readings[0].city.inputs
+    centre_deg = first.frame.lon_deg
+    districts: dict[str, dict[str, Any]] = {}
+    for reading in readings:
+        for district in reading.districts:
+            if district.id not in districts:
+                districts[district.id] = _district(district, reading, centre_deg)
+    number = {key: index for index, key in enumerate(districts)}
+    with_links = summary[summary["links"] > 0]
+
+    def variant(name: str, panels: pd.DataFrame) -> dict[str, Any]:
+        rows = with_links[with_links["variant"] == name]
+        new = panels[~panels["existing"].to_numpy(bool)]
+        lon, lat = new[["lon", "lat"]].to_numpy(float).T
+        is_drawn = len(new) * len(merged) <= MAX_PANELS_DRAWN
+        return {
+            "rows": records(rows[list(_ROW_COLUMNS)].assign(area=rows["district_id"].map(number))),
+            "panel_points": _lat_lon(lon, lat, centre_deg).tolist() if is_drawn else [],
+        }
+
+    return {
+        "name": layout.scenario.name,
+        "centre": [first.frame.lat_deg, centre_deg],
+        "credit": " · ".join(dict.fromkeys(filter(None, (r.city.inputs.credit for r in readings)))),
+        "basemap": tile_layer(layout.cities[0].variant.scenario.report),
+        "notices": [{"message": one.message, "level": one.level} for one in notices],
+        "districts": list(districts.values()),
+        "link_lines": [_link_lines(one, centre_deg, len(readings)) for one in readings],
+        "variants": [
+            {
+                "name": city.variant.name,
+                "values": plain(city.variant.values),
+                "reading": readings.index(city.reading),
+                "panels_file": file,
+                **variant(city.variant.name, panels),
+            }
+            for city, (file, panels) in zip(layout.cities, merged.items(), strict=True)
+        ],
+    }
+
+
+def _district(district: District, reading: Reading, centre_deg: float) -> dict[str, Any]:
+    polygons = []
+    if district.shape is not None:
+        shape = shapely.simplify(district.shape, np.sqrt(district.shape.area) / 1000)
+        polygons = [
+            [
+                _in_degrees(shapely.get_coordinates(ring)[:-1], reading, centre_deg).tolist()
+                for ring in shapely.get_rings(polygon)
+            ]
+            for polygon in shapely.get_parts(shape)
+        ]
+    return {"id": district.id, "name": district.name, "polygons": polygons}
+
+
+def _link_lines(reading: Reading, centre_deg: float, reading_count: int) -> Any:
+    ends_m = link_ends_m(reading.city.inputs)
+    ends_m = ends_m[np.isfinite(ends_m).all(axis=(1, 2))]
+    if len(ends_m) * reading_count > MAX_LINKS_DRAWN:
+        return []
+    return _in_degrees(ends_m.reshape(-1, 2), reading, centre_deg).reshape(-1, 2, 2).tolist()
+
+
+def _in_degrees(points_m: Floats, reading: Reading, centre_deg: float) -> Floats:
+    return _lat_lon(*reading.city.inputs.frame.to_lonlat(*points_m.T), centre_deg)
+
+
+def _lat_lon(lon_deg: Floats, lat_deg: Floats, centre_deg: float) -> Floats:
+    return np.column_stack((lat_deg, unwrapped(lon_deg, centre_deg))).round(6)
+
+
+def _own_asset(name: str) -> str:
+    return (files("irsgeo.batch") / "assets" / name).read_text(encoding="utf-8")

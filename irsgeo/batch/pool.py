@@ -1,0 +1,106 @@
+"""Where tasks run: in this process, or on Dask once that is asked for or worth its start."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+from irsgeo.batch.outcomes import Failed, Planned
+from irsgeo.batch.work import Task, run_task
+from irsgeo.errors import InputError
+from irsgeo.progress import Progress
+
+if TYPE_CHECKING:
+    from irsgeo.batch.cluster import Cluster
+
+MAX_WORKERS = 256
+# Rough times on a laptop. They decide only whether workers are started, and never a result.
+_JOB_S, _LINK_S, _IMPORTS_S, _START_S = 0.15, 0.01, 2.0, 4.0
+
+
+class Order(Protocol):
+    """A task that is not yet made."""
+
+    @property
+    def link_count(self) -> int:
+        """How many links it plans."""
+
+    def task(self) -> Task:
+        """Make it."""
+
+
+AnyOrder = TypeVar("AnyOrder", bound=Order)
+
+
+@contextmanager
+def open_pool(workers: int | None, scheduler: str | None, progress: Progress) -> Iterator["Pool"]:
+    """Reach a scheduler at once, but start local workers only when there is work for them.
+
+    Raises:
+        InputError: `workers` is out of range, or the scheduler cannot be reached.
+    """
+    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+        raise InputError(f"The number of workers should be 1 to {MAX_WORKERS}, not {workers!r}.")
+    if scheduler is not None and workers not in (None, 1):
+        raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    with ExitStack() as stack:
+        cluster = None
+        if scheduler is not None:
+            from irsgeo.batch.connection import remote_cluster
+
+            progress("Connecting to the scheduler", 0, 0)
+            cluster = stack.enter_context(remote_cluster(scheduler, progress))
+        yield Pool(workers, cluster, stack, progress)
+
+
+class Pool:
+    """Runs orders. `workers=None` is one worker a core, if the work would repay their start."""
+
+    def __init__(
+        self, workers: int | None, cluster: "Cluster | None", stack: ExitStack, progress: Progress
+    ) -> None:
+        self._workers, self._cluster = workers, cluster
+        self._stack, self._progress = stack, progress
+        self._expected_s = self._taken_s = 0.0
+
+    def drain(
+        self, queue: deque[AnyOrder], report: Callable[[], None]
+    ) -> Iterator[tuple[AnyOrder, Planned | Failed]]:
+        """Yield each order's result as it comes. The caller may add to `queue` meanwhile."""
+        while queue and self._cluster is None and not self._start_workers(queue):
+            order, start_s = queue.popleft(), time.perf_counter()
+            result = run_task(order.task())
+            self._expected_s += _expected_s(order)
+            self._taken_s += time.perf_counter() - start_s
+            yield order, result
+        if self._cluster is not None:
+            yield from self._cluster.drain(queue, report)
+
+    def _start_workers(self, queue: deque[AnyOrder]) -> bool:
+        count = self._workers
+        if count is None:
+            count = _usable_cores() if self._is_worth_workers(queue) else 1
+        if count == 1:
+            return False
+        from irsgeo.batch.connection import local_cluster
+
+        self._progress("Starting workers", 0, 0)
+        self._cluster = self._stack.enter_context(local_cluster(count, self._progress))
+        return True
+
+    def _is_worth_workers(self, queue: deque[AnyOrder]) -> bool:
+        times_s = [_expected_s(order) for order in queue]
+        slowness = max(1.0, (self._taken_s - _IMPORTS_S) / (self._expected_s or 1))
+        saved_s = min(sum(times_s) - max(times_s), sum(times_s) / 2)
+        return slowness * saved_s > _START_S
+
+
+def _expected_s(order: Order) -> float:
+    return _JOB_S + _LINK_S * order.link_count
+
+
+def _usable_cores() -> int:
+    from dask.system import cpu_count  # It minds affinity and a container's quota.
+
+    return min(int(cpu_count()), MAX_WORKERS)

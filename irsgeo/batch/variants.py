@@ -1,0 +1,121 @@
+"""The variants of a scenario: every combination of the values in `[batch.sweep]`."""
+
+import itertools
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irsgeo.batch.names import distinct_folders
+from irsgeo.errors import InputError
+from irsgeo.report.basemap import check_basemap
+from irsgeo.scenario import Scenario, flatten
+from irsgeo.scenario_file import PATH_KEYS, with_overrides
+
+MAX_VARIANTS = 200
+_FIXED = ("batch", "name", "format_version")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One set of assumptions. With no sweep, its `name`, `folder` and `values` are empty.
+
+    Attributes:
+        values: Each swept key's value, for people: a path is cut down to its end.
+    """
+
+    name: str
+    folder: str
+    values: dict[str, Any]
+    scenario: Scenario
+
+
+def variants_of(scenario: Scenario) -> list[Variant]:
+    """Return the variants, with the last key changing fastest.
+
+    Raises:
+        InputError: A key cannot be swept, a variant is no valid scenario, or there are too many.
+    """
+    sweep = scenario.batch.sweep
+    if not sweep:
+        check_basemap(scenario.report)
+        return [Variant("", "", {}, scenario)]
+    for key in sweep:
+        if key.partition(".")[0] in _FIXED:
+            raise InputError(f"batch.sweep cannot vary {key}. Run one batch for each value.")
+    if (count := math.prod(map(len, sweep.values()))) > MAX_VARIANTS:
+        raise InputError(
+            f"batch.sweep makes {count:,} variants, and the limit is {MAX_VARIANTS}. "
+            "List fewer values, or run several batches."
+        )
+    axes = [_axis(scenario, key) for key in sweep]
+    combinations = [dict(zip(sweep, one, strict=True)) for one in itertools.product(*axes)]
+    shown = [{key: label for key, (_, label) in one.items()} for one in combinations]
+    names = [", ".join(f"{key}={_text(value)}" for key, value in one.items()) for one in shown]
+    scenarios = [
+        _varied(scenario, {key: value for key, (value, _) in one.items()}, name)
+        for one, name in zip(combinations, names, strict=True)
+    ]
+    _refuse_repeats(names, scenarios)
+    folders = distinct_folders(
+        " ".join(f"{key.partition('.')[2]}={_text(value)}" for key, value in one.items())
+        for one in shown
+    )
+    return list(map(Variant, names, folders, shown, scenarios))
+
+
+def reading_of(scenario: Scenario) -> str:
+    """Return a text that is equal for scenarios whose files are read in the same way."""
+    return repr(
+        [
+            value
+            for key, value in flatten(scenario.model_dump()).items()
+            if key.startswith(("buildings.", "terminals."))
+            or key.endswith(("crs", "layer"))
+            or key in PATH_KEYS
+        ]
+    )
+
+
+def _axis(scenario: Scenario, key: str) -> list[tuple[Any, Any]]:
+    """Return each value of a swept key as it is set, and as it is shown."""
+    values = scenario.batch.sweep[key]
+    if key not in PATH_KEYS:
+        return [(value, value) for value in values]
+    home = scenario._file.parent if scenario._file else Path.cwd()
+    # What is no local path stays as it is, to be refused by name.
+    paths = [
+        home / os.path.expanduser(value)  # noqa: PTH111 - Path raises on an unknown ~user
+        if isinstance(value, str | os.PathLike) and "://" not in str(value)
+        else value
+        for value in values
+    ]
+    files = {path for path in paths if isinstance(path, Path)}
+    depth = next(n for n in itertools.count(1) if len({f.parts[-n:] for f in files}) == len(files))
+    return [(p, "/".join(p.parts[1:][-depth:]) if isinstance(p, Path) else p) for p in paths]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _varied(scenario: Scenario, overrides: dict[str, Any], name: str) -> Scenario:
+    try:
+        varied = with_overrides(scenario, overrides)
+        check_basemap(varied.report)
+    except InputError as error:
+        raise InputError(f"batch.sweep, variant {name}: {error}") from None
+    return varied
+
+
+def _refuse_repeats(names: list[str], scenarios: list[Scenario]) -> None:
+    seen = set()
+    for name, scenario in zip(names, scenarios, strict=True):
+        if (settings := repr(scenario.model_dump())) in seen:
+            raise InputError(f"batch.sweep gives {name} twice. List each value once.")
+        seen.add(settings)

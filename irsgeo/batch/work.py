@@ -1,0 +1,155 @@
+"""What a worker does. It reads and writes no file, so a cluster needs no shared disk."""
+
+import hashlib
+import json
+import pickle
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats
+from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
+from irsgeo.errors import InputError
+from irsgeo.inputs.placed import PANEL_TYPES
+from irsgeo.inputs.tables import Inputs
+from irsgeo.planning.planner import plan_inputs
+from irsgeo.planning.result import Plan
+from irsgeo.report import plan_files
+from irsgeo.report.values import records
+from irsgeo.scenario import Scenario, flatten
+from irsgeo.scenario_file import PATH_KEYS
+
+_FOLDERS = re.compile(r"(?<![\w:/.~-])(?:[A-Za-z]:)?[\\/]+(?:[^\\/'\"\n,;:]+[\\/]+)+")
+_LONGEST_CAUSE = 500
+_KEEP_OFF_M = 0.01
+
+
+@cache
+def irsgeo_version() -> str:
+    """Return the installed version."""
+    return version("irsgeo")
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that planning one job takes. `borrowed` are earlier districts' panels, by city id."""
+
+    inputs: Inputs
+    settings: dict[str, Any]
+    borrowed: list[Panel] = field(default_factory=list)
+
+    def fingerprint(self) -> str:
+        """Return a digest of all but `borrowed`. Files count by content, and not by name."""
+        inputs = self.inputs
+        settings = {k: v for k, v in flatten(self.settings).items() if k not in PATH_KEYS}
+        head = [irsgeo_version(), settings, repr(inputs.frame), inputs.credit, inputs.sites is None]
+        digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
+        for table in vars(inputs).values():
+            if isinstance(table, pd.DataFrame):
+                for name, column in table.items():
+                    digest.update(f"{name}:{len(column)}".encode() + _column_bytes(column))
+        return digest.hexdigest()
+
+
+def run_task(task: Task) -> Planned | Failed:
+    """Plan one job. Whatever goes wrong is the job's failure, and not the batch's."""
+    try:
+        plan = _plan_beside(task.inputs, Scenario.model_validate(task.settings), task.borrowed)
+        return Planned(_outcome(plan), plan_files(plan))
+    except Exception as error:  # noqa: BLE001
+        return failure_of(error)
+
+
+def run_pickled(task: bytes, sender_version: str) -> Planned | Failed:
+    """Plan a job that came through Dask, which passes bytes on without looking into them."""
+    if sender_version != irsgeo_version():
+        return Failed(
+            f"The worker has irsgeo {irsgeo_version()}, and the batch was started with "
+            f"{sender_version}. Install the same version everywhere."
+        )
+    return run_task(pickle.loads(task))
+
+
+def failure_of(error: BaseException) -> Failed:
+    """Put an error in one line. The overview is sent around, so it names no folder."""
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return Failed(" ".join(_FOLDERS.sub("", text).split())[:_LONGEST_CAUSE].removesuffix(":"))
+
+
+def _column_bytes(column: pd.Series) -> bytes:
+    if column.dtype.name == "geometry":
+        return b"".join(shapely.to_wkb(column.to_numpy()))
+    if column.dtype.kind in "fiub":
+        numbers = column.to_numpy(float)
+        return np.where(np.isnan(numbers), np.nan, numbers).tobytes()  # NaN has many forms.
+    return json.dumps(column.tolist()).encode()
+
+
+def _plan_beside(inputs: Inputs, scenario: Scenario, borrowed: list[Panel]) -> Plan:
+    """Plan with the borrowed panels as existing ones."""
+    if not borrowed:
+        return plan_inputs(inputs, scenario)
+    inputs = _with_existing(inputs, pd.DataFrame(borrowed))
+    while True:
+        plan = plan_inputs(inputs, scenario)
+        # Planning knows an existing panel only by its position, so it can miss one of a few
+        # millimetres, or take one off its wall. Each round rules out a site, so this ends.
+        clashes = _clashes(records(plan.panels), borrowed, scenario.sites.max_per_facade)
+        if not clashes:
+            return plan
+        spots = shapely.buffer(
+            shapely.points(*_position_m(inputs, pd.DataFrame(clashes))), _KEEP_OFF_M
+        )
+        taken = gpd.GeoDataFrame(
+            {"id": ["taken by another district"] * len(spots)}, geometry=spots, crs=inputs.frame.crs
+        )
+        inputs = replace(inputs, exclusions=_stacked(inputs.exclusions, taken))
+
+
+def _with_existing(inputs: Inputs, panels: pd.DataFrame) -> Inputs:
+    x_m, y_m = _position_m(inputs, panels)
+    panels = panels.assign(x_m=x_m, y_m=y_m).astype(PANEL_TYPES)
+    sites = inputs.sites
+    if sites is not None:
+        # A site on no wall would be aimed anew, and then seem to be free beside its own panel.
+        aimed = panels[panels["facade"] == ""].set_index("site")["azimuth_deg"]
+        sites = sites.assign(azimuth_deg=sites["azimuth_deg"].fillna(sites["id"].map(aimed)))
+    existing = _stacked(inputs.existing, panels[list(PANEL_TYPES)])
+    return replace(inputs, sites=sites, existing=existing)
+
+
+def _clashes(panels: list[Panel], borrowed: list[Panel], max_per_facade: int) -> list[Panel]:
+    """Return the new panels that share a site with a borrowed one, or overfill its facade."""
+    ids, sites, facades = ({one[key] for one in borrowed} for key in ("id", "site", "facade"))
+    load = Counter(one["facade"] for one in [*borrowed, *(p for p in panels if p["id"] not in ids)])
+    full = {facade for facade in facades if facade and load[facade] > max_per_facade}
+    return [p for p in panels if not p["existing"] and (p["site"] in sites or p["facade"] in full)]
+
+
+def _position_m(inputs: Inputs, panels: pd.DataFrame) -> tuple[Floats, Floats]:
+    return inputs.frame.to_metres(panels["lon"].to_numpy(float), panels["lat"].to_numpy(float))
+
+
+def _stacked(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([first, second], ignore_index=True) if len(first) else second
+
+
+def _outcome(plan: Plan) -> Outcome:
+    on_wall = plan.sites["facade"] != ""
+    return Outcome(
+        served=plan.summary.served,
+        direct=plan.summary.direct,
+        solver=plan.solver.status,
+        warnings=sum(notice.level == "warning" for notice in plan.notices),
+        panels=records(plan.panels),
+        facades=sorted(plan.sites["facade"][on_wall].unique()),
+        free_sites=sorted(plan.sites["id"][~on_wall]),
+    )

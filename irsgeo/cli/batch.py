@@ -1,0 +1,77 @@
+"""The `batch` command."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import irsgeo
+from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
+from irsgeo.cli.printing import say, say_notices, show
+from irsgeo.cli.progress_bar import progress_bar
+from irsgeo.notices import amount
+
+if TYPE_CHECKING:
+    from irsgeo.batch import BatchResult
+
+_INTERRUPTED = 130
+
+
+def batch(
+    scenario: ScenarioFile = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Processes to plan in. By default, one for each core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A Dask scheduler to use, on a trusted network."),
+    ] = None,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Plan every district under every variant, with one overview.
+
+    Running it again does only what is missing or outdated.
+    """
+    loaded = scenario_from(scenario, settings)
+    folder = folder_for(out, loaded.name)
+    try:
+        with progress_bar() as progress:
+            result = irsgeo.run_batch(
+                loaded, folder, workers=workers, scheduler=scheduler, progress=progress
+            )
+    except KeyboardInterrupt:
+        say("Stopped. Run the same command again to resume.")
+        raise typer.Exit(_INTERRUPTED) from None
+    except ConnectionError as error:
+        say(f"Failed: {error}")
+        raise typer.Exit(1) from None
+    _show_batch(loaded.name, result)
+    if result.failures:
+        raise typer.Exit(1)
+
+
+def _show_batch(name: str, result: "BatchResult") -> None:
+    say_notices(result.notices)
+    show(name)
+    for variant, rows in result.summary.groupby("variant", sort=False):
+        total = rows[["links", "served", "direct", "panels", "elements", "cost"]].sum()
+        counts = {
+            "planned": (rows["status"] == "done").sum(),
+            "of them again for a shared facade": rows["replanned"].sum(),
+            "failed": (rows["status"] == "failed").sum(),
+            "with no links": (rows["status"] == "no_links").sum(),
+        }
+        direct = f", {total['direct']:,.0f} direct" if total["direct"] else ""
+        if variant:
+            show(f"  {variant}")
+        for line in (
+            "Districts  " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n),
+            f"Links      {total['served']:,.0f} of {total['links']:,.0f} served{direct}",
+            f"Panels     {total['panels']:,.0f} new, with {total['elements']:,.0f} elements",
+            f"Cost       {amount(total['cost'])}",
+        ):
+            show(("    " if variant else "  ") + line)
+    for job, cause in result.failures.items():
+        say(f"Failed: {job}: {cause}")
+    show(f"Overview: {result.overview}")
