@@ -4,13 +4,14 @@ from irsgeo.planning.result import Plan
 from irsgeo.report.offline_page import OfflineMap, asset
 from irsgeo.report.page_data import page_data
 
-STYLES = ("base", "layout", "side", "print")
+STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "print")
 # They share one scope, so each comes after those whose values it reads as it loads.
 SCRIPTS = (
-    *("dom", "format", "theme", "unpack", "model"),
+    *("dom", "format", "theme", "unpack", "model", "scenes"),
     *("canvas_layer", "symbols", "labels", "footprint_layer", "plan_layer"),
     *("picking", "camera", "legend"),
-    *("totals", "lists", "link_detail", "elevation", "panel_detail", "printing", "main"),
+    *("totals", "rows", "lists", "link_detail", "elevation", "panel_detail"),
+    *("printing", "main"),
 )
 
 

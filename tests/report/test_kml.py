@@ -27,8 +27,9 @@ def test_a_path_climbs_to_its_panel(marks):
     assert positions(marks["L2 via E1"], "LineString")[:, 2].tolist() == [1.5, 5, 1.5]
 
 
-def test_a_facade_reaches_from_the_ground_to_its_roof(marks):
-    assert positions(marks["old/1"], "Polygon")[:, 2].tolist() == [0, 0, 15, 15, 0]
+def test_a_facade_reaches_from_the_ground_to_its_roof(marks, mixed_plan):
+    facade = mixed_plan.panels.set_index("id")["facade"]["E1"]
+    assert positions(marks[facade], "Polygon")[:, 2].tolist() == [0, 0, 15, 15, 0]
 
 
 def test_a_panel_is_a_square_of_its_true_size_along_its_wall(marks, mixed_plan):

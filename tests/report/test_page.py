@@ -243,3 +243,14 @@ def test_a_weak_path_shows_only_when_its_link_is_chosen(page_of, tmp_path):
     page.select_option("#detail select", index=1)
     assert "16 elements" in text(page, ".budget")
     assert colours_at(page, pixel_at(page, 12.5, -30)) != [GROUND]
+
+
+def test_evaluated_panels_are_not_called_optimal_and_show_their_simulation(page_of, mixed_plan):
+    solver = dataclasses.replace(mixed_plan.solver, algorithm="evaluate")
+    links = mixed_plan.links.assign(
+        simulated_outage=2e-3, simulated_low=1.5e-3, simulated_high=2.6e-3, simulated_draws=20_000
+    )
+    page = page_of(dataclasses.replace(mixed_plan, solver=solver, links=links))
+    assert text(page, ".verdict") == "Panels as given: judged, not optimised"
+    page.click("[data-link=L1]")
+    assert "Simulated outage 2e-3 1.5e-3 to 2.6e-3, 20,000 draws" in text(page, "#detail")

@@ -11,7 +11,10 @@ function planPoints() {
 
 function dataPoints() {
   const { shapes } = plan.buildings;
-  const corners = Array.from({ length: 2 * shapes.length }, (_, i) => ({ x: shapes.boxes[2 * i], y: shapes.boxes[2 * i + 1] }));
+  const corners = Array.from({ length: 2 * shapes.length }, (_, i) => ({
+    x: shapes.boxes[2 * i],
+    y: shapes.boxes[2 * i + 1],
+  }));
   return corners.length ? corners : [pointAt(...data.centre)];
 }
 
@@ -28,11 +31,16 @@ function pointsOf(item) {
 /** Show a link or a panel, or for null the whole plan. */
 function frame(item, { animate = true } = {}) {
   const box = L.bounds(pointsOf(item).map((point) => [point.x, point.y]));
-  const bounds = L.latLngBounds([box.min, box.max].map((corner) => map.unproject(corner, PACKED_ZOOM)));
+  const bounds = L.latLngBounds(
+    [box.min, box.max].map((corner) => map.unproject(corner, PACKED_ZOOM)),
+  );
   const size = map.getSize();
   const pad = Math.max(28, Math.min(size.x, size.y) * (item ? 0.14 : 0.05));
   const legend = byId("legend");
-  const covers = legend.open && getComputedStyle(legend).position === "absolute" && size.x > 3 * legend.offsetWidth;
+  const covers =
+    legend.open &&
+    getComputedStyle(legend).position === "absolute" &&
+    size.x > 3 * legend.offsetWidth;
   map.fitBounds(bounds, {
     paddingTopLeft: [pad, pad],
     paddingBottomRight: [Math.max(pad, covers ? legend.offsetWidth + (item ? 80 : 55) : 0), pad],
@@ -46,14 +54,27 @@ function addControls(showWholePlan) {
   map.attributionControl.remove();
   credit.addTo(map);
   if (data.credit) credit.addAttribution(el("span", {}, `Buildings: ${data.credit}`).innerHTML);
-  if (data.basemap) L.tileLayer(data.basemap.url, { ...data.basemap.options, maxZoom: PACKED_ZOOM }).addTo(map);
+  if (data.basemap)
+    L.tileLayer(data.basemap.url, { ...data.basemap.options, maxZoom: PACKED_ZOOM }).addTo(map);
   L.control.scale({ imperial: false, maxWidth: 120 }).addTo(map);
   const zoom = L.control.zoom().addTo(map);
-  const icon = svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" },
-    svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }));
+  const icon = svg(
+    "svg",
+    { viewBox: "0 0 16 16", "aria-hidden": "true" },
+    svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }),
+  );
   const name = "Show the whole plan";
-  const button = el("button.whole-plan", { title: name, "aria-label": name, click: showWholePlan }, icon);
+  const button = el(
+    "button.whole-plan",
+    { title: name, "aria-label": name, click: showWholePlan },
+    icon,
+  );
   L.DomEvent.disableClickPropagation(button);
   zoom.getContainer().append(button);
-  map.getContainer().setAttribute("aria-label", "Map of the plan, north up. Arrow keys move it; plus and minus zoom.");
+  map
+    .getContainer()
+    .setAttribute(
+      "aria-label",
+      "Map of the plan, north up. Arrow keys move it; plus and minus zoom.",
+    );
 }

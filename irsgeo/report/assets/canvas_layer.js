@@ -32,7 +32,14 @@ class CanvasLayer {
     Object.assign(this, { map, paint, canvas: el("canvas"), leastDensity: 1 });
     Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
     // Leaflet's overlay moves and scales any element while the map zooms.
-    this.overlay = L.svgOverlay(this.canvas, [[0, 0], [0, 0]], { pane: name }).addTo(map);
+    this.overlay = L.svgOverlay(
+      this.canvas,
+      [
+        [0, 0],
+        [0, 0],
+      ],
+      { pane: name },
+    ).addTo(map);
     map.on("moveend", () => this.redraw());
   }
 

@@ -33,19 +33,50 @@ const svg = (tag, attributes = {}, ...children) =>
 
 /** A list of `[term, value]` pairs. Those with no value are left out. */
 const facts = (...pairs) =>
-  el("dl.facts", {}, pairs.filter((pair) => pair && pair[1]).map(([term, value]) =>
-    el("div", {}, el("dt", {}, term), el("dd", {}, value))));
+  el(
+    "dl.facts",
+    {},
+    pairs
+      .filter((pair) => pair && pair[1])
+      .map(([term, value]) => el("div", {}, el("dt", {}, term), el("dd", {}, value))),
+  );
 
 /** A large figure, with its name above and a remark below. */
 const figure = (name, value, ...remarks) =>
-  el("div.figure", {}, el("span.name", {}, name), el("strong", {}, value),
-    present(remarks).map((remark) => el("span.remark", {}, remark)));
+  el(
+    "div.figure",
+    {},
+    el("span.name", {}, name),
+    el("strong", {}, value),
+    present(remarks).map((remark) => el("span.remark", {}, remark)),
+  );
 
 /** A table. A heading that starts with `#` is that of a column of numbers. */
 function table(headings, rows) {
   const cell = (tag, column, content) =>
     el(headings[column].startsWith("#") ? `${tag}.number` : tag, {}, content);
-  return el("table", {},
-    el("thead", {}, el("tr", {}, headings.map((text, i) => cell("th", i, text.replace(/^#/, ""))))),
-    el("tbody", {}, rows.map((row) => el("tr", {}, row.map((text, i) => cell("td", i, text))))));
+  return el(
+    "table",
+    {},
+    el(
+      "thead",
+      {},
+      el(
+        "tr",
+        {},
+        headings.map((text, i) => cell("th", i, text.replace(/^#/, ""))),
+      ),
+    ),
+    el(
+      "tbody",
+      {},
+      rows.map((row) =>
+        el(
+          "tr",
+          {},
+          row.map((text, i) => cell("td", i, text)),
+        ),
+      ),
+    ),
+  );
 }

@@ -8,16 +8,22 @@ const SMALLEST_PANEL_PX = 6;
 function dimension(from, to, text, textAt, anchor = "middle") {
   const tick = ({ x, y }) => (from.y === to.y ? `M${x} ${y - 4}v8` : `M${x - 4} ${y}h8`);
   return [
-    svg("path", { class: "dimension", d: `M${from.x} ${from.y}L${to.x} ${to.y}${tick(from)}${tick(to)}` }),
+    svg("path", {
+      class: "dimension",
+      d: `M${from.x} ${from.y}L${to.x} ${to.y}${tick(from)}${tick(to)}`,
+    }),
     svg("text", { ...textAt, "text-anchor": anchor }, text),
   ];
 }
 
 const person = (x, ground, scale) =>
   scale * PERSON_M >= 7 &&
-  svg("g", { class: "person", transform: `translate(${x} ${ground}) scale(${(scale * PERSON_M) / 14})` },
+  svg(
+    "g",
+    { class: "person", transform: `translate(${x} ${ground}) scale(${(scale * PERSON_M) / 14})` },
     svg("circle", { cy: -12.6, r: 1.4 }),
-    svg("path", { d: "M-2-10.6h4l.4 5h-1L1.2 0H.3L0-5-.3 0h-.9l-.2-5.6h-1z" }));
+    svg("path", { d: "M-2-10.6h4l.4 5h-1L1.2 0H.3L0-5-.3 0h-.9l-.2-5.6h-1z" }),
+  );
 
 function elevation(panel) {
   const { facade } = panel;
@@ -28,33 +34,67 @@ function elevation(panel) {
   const ground = DRAWING.top + top_m * scale;
   const x = (along_m) => left + along_m * scale;
   const y = (height_m) => ground - height_m * scale;
-  const [right, roof, at] = [x(facade.length_m), y(facade.height_m), { x: x(panel.along_m), y: y(panel.height_m) }];
+  const [right, roof, at] = [
+    x(facade.length_m),
+    y(facade.height_m),
+    { x: x(panel.along_m), y: y(panel.height_m) },
+  ];
   const square = (one) => {
     const side = Math.max(one.width_m * scale, SMALLEST_PANEL_PX);
     return svg("rect", {
-      class: one === panel ? "panel" : "panel other", fill: one.existing ? "#fff" : PANEL_YELLOW,
-      x: x(one.along_m) - side / 2, y: y(one.height_m) - side / 2, width: side, height: side,
+      class: one === panel ? "panel" : "panel other",
+      fill: one.existing ? "#fff" : PANEL_YELLOW,
+      x: x(one.along_m) - side / 2,
+      y: y(one.height_m) - side / 2,
+      width: side,
+      height: side,
     });
   };
   const wall = `Wall ${metres(facade.length_m)} long, ${metres(facade.height_m)} high${panel.assumed_height ? " (assumed)" : ""}`;
   const place = `${metres(panel.along_m)} from the left end`;
   const textX = Math.min(Math.max((left + at.x) / 2, 72), DRAWING.width - 72);
-  const drawing = svg("svg", {
-    class: "elevation", viewBox: `0 0 ${DRAWING.width} ${ground + DRAWING.bottom}`,
-    role: "img", "aria-label": `${wall}. The panel's centre is ${place} and ${metres(panel.height_m)} up.`,
-  },
-    svg("text", { class: "faint", x: (left + right) / 2, y: DRAWING.top - 9, "text-anchor": "middle" }, wall),
+  const drawing = svg(
+    "svg",
+    {
+      class: "elevation",
+      viewBox: `0 0 ${DRAWING.width} ${ground + DRAWING.bottom}`,
+      role: "img",
+      "aria-label": `${wall}. The panel's centre is ${place} and ${metres(panel.height_m)} up.`,
+    },
+    svg(
+      "text",
+      { class: "faint", x: (left + right) / 2, y: DRAWING.top - 9, "text-anchor": "middle" },
+      wall,
+    ),
     svg("rect", {
       class: panel.assumed_height ? "wall guessed" : "wall",
-      x: left, y: roof, width: right - left, height: (facade.height_m - facade.min_height_m) * scale,
+      x: left,
+      y: roof,
+      width: right - left,
+      height: (facade.height_m - facade.min_height_m) * scale,
     }),
     person(x(facade.length_m * (panel.along_m > facade.length_m / 2 ? 0.15 : 0.85)), ground, scale),
     svg("path", { class: "ground", d: `M4 ${ground}H${DRAWING.width - 4}` }),
     svg("path", { class: "guide", d: `M${at.x} ${ground + 12}V${at.y}H${right + 10}` }),
-    dimension({ x: left, y: ground + 12 }, { x: at.x, y: ground + 12 }, place, { x: textX, y: ground + 31 }),
-    dimension({ x: right + 10, y: ground }, { x: right + 10, y: at.y }, metres(panel.height_m), { x: right + 17, y: Math.min(at.y + 4, ground - 4) }, "start"),
-    svg("circle", { class: "halo", cx: at.x, cy: at.y, r: Math.max(11, panel.width_m * scale * 0.9) }),
-    facade.panels.map(square));
+    dimension({ x: left, y: ground + 12 }, { x: at.x, y: ground + 12 }, place, {
+      x: textX,
+      y: ground + 31,
+    }),
+    dimension(
+      { x: right + 10, y: ground },
+      { x: right + 10, y: at.y },
+      metres(panel.height_m),
+      { x: right + 17, y: Math.min(at.y + 4, ground - 4) },
+      "start",
+    ),
+    svg("circle", {
+      class: "halo",
+      cx: at.x,
+      cy: at.y,
+      r: Math.max(11, panel.width_m * scale * 0.9),
+    }),
+    facade.panels.map(square),
+  );
   const enlarged = panel.width_m * scale < SMALLEST_PANEL_PX ? ", with the panel enlarged" : "";
   return el("figure", {}, drawing, el("figcaption.remark", {}, `From the street${enlarged}`));
 }

@@ -9,10 +9,14 @@ const SMALLEST_OUTLINE_PX = 4;
 function shadeByHeight({ heightDm, source }) {
   const known = heightDm.filter((_, i) => source[i] !== ASSUMED_SOURCE).sort();
   const tall_m = (known[Math.floor(0.95 * known.length)] ?? 0) / 10;
-  const limits_m = tall_m <= 16 ? [4, 7, 10, 15] : tall_m <= 45 ? [10, 15, 20, 30] : [10, 20, 40, 80];
+  const limits_m =
+    tall_m <= 16 ? [4, 7, 10, 15] : tall_m <= 45 ? [10, 15, 20, 30] : [10, 20, 40, 80];
   const classes = [ASSUMED_FILL, ...HEIGHT_FILLS].map((colour) => ({ colour, members: [] }));
   heightDm.forEach((height, i) => {
-    const shade = source[i] === ASSUMED_SOURCE ? 0 : 1 + limits_m.filter((limit) => height >= 10 * limit).length;
+    const shade =
+      source[i] === ASSUMED_SOURCE
+        ? 0
+        : 1 + limits_m.filter((limit) => height >= 10 * limit).length;
     classes[shade].members.push(i);
   });
   return { limits_m, classes, knownCount: known.length, assumedCount: classes[0].members.length };
@@ -36,7 +40,12 @@ function paintFootprints(pen, view) {
       const width = (boxes[4 * i + 2] - boxes[4 * i]) * scale;
       const height = (boxes[4 * i + 3] - boxes[4 * i + 1]) * scale;
       if (width < SMALLEST_OUTLINE_PX && height < SMALLEST_OUTLINE_PX) {
-        pen.fillRect((boxes[4 * i] - min.x) * scale, (boxes[4 * i + 1] - min.y) * scale, 0.9 * width, 0.9 * height);
+        pen.fillRect(
+          (boxes[4 * i] - min.x) * scale,
+          (boxes[4 * i + 1] - min.y) * scale,
+          0.9 * width,
+          0.9 * height,
+        );
         continue;
       }
       shapes.trace(i, pen, view);

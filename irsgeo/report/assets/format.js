@@ -16,7 +16,8 @@ function number(value, most = 0, least = 0) {
 
 const measure = (value, unit, most = 1, least = 0) =>
   value == null ? MISSING : `${number(value, most, least)}\u00a0${unit}`;
-const metres = (value, most = 1) => measure(value, "m", most);
+const metres = (value, most = 1) =>
+  value >= 1e4 ? measure(value / 1000, "km", 0) : measure(value, "m", most);
 const level = (value, unit) => measure(value, unit, 1, 1);
 const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
 const money = (value) => number(value, value < 1 ? 4 : value < 1000 ? 2 : 0);
@@ -39,4 +40,5 @@ function bearing(degrees) {
 }
 
 const position = (lat, lon) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
-const panelSize = (panel) => `${number(panel.width_m, 2, 2)} × ${measure(panel.width_m, "m", 2, 2)}`;
+const panelSize = (panel) =>
+  `${number(panel.width_m, 2, 2)} × ${measure(panel.width_m, "m", 2, 2)}`;

@@ -14,7 +14,8 @@ class Labels {
     const cell = (value) => Math.round(value / LABEL_CELL_PX);
     const cells = [];
     for (let x = cell(at.x - halfWidth); x < cell(at.x + halfWidth); x++) {
-      for (let y = cell(at.y - halfHeight); y < cell(at.y + halfHeight); y++) cells.push(x * 4096 + y);
+      for (let y = cell(at.y - halfHeight); y < cell(at.y + halfHeight); y++)
+        cells.push(x * 4096 + y);
     }
     return cells;
   }
@@ -27,7 +28,8 @@ class Labels {
   add(text, at, { azimuth = 0, gap = 10, colour = INK, isBoxed = false }) {
     const { pen } = this;
     const letters = [...text];
-    const shown = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : text;
+    const shown =
+      letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : text;
     pen.font = `600 11px ${FONT}`;
     const halfWidth = pen.measureText(shown).width / 2 + (isBoxed ? 5 : 1);
     const halfHeight = LABEL_HEIGHT_PX / 2 + (isBoxed ? 1 : -1);
@@ -35,16 +37,30 @@ class Labels {
       const angle = ((azimuth + turn) * Math.PI) / 180;
       const [east, south] = [Math.sin(angle), -Math.cos(angle)];
       const side = (part) => Math.max(-1, Math.min(1, 1.6 * part));
-      const centre = { x: at.x + east * gap + side(east) * halfWidth, y: at.y + south * gap + side(south) * halfHeight };
+      const centre = {
+        x: at.x + east * gap + side(east) * halfWidth,
+        y: at.y + south * gap + side(south) * halfHeight,
+      };
       const cells = this.cells(centre, halfWidth, halfHeight);
       if (cells.some((cell) => this.taken.has(cell))) continue;
       for (const cell of cells) this.taken.add(cell);
       if (isBoxed) {
         pen.beginPath();
-        pen.roundRect(centre.x - halfWidth, centre.y - halfHeight, 2 * halfWidth, 2 * halfHeight, 4);
+        pen.roundRect(
+          centre.x - halfWidth,
+          centre.y - halfHeight,
+          2 * halfWidth,
+          2 * halfHeight,
+          4,
+        );
         finishShape(pen, colour, "#fff", 1);
       }
-      Object.assign(pen, { textAlign: "center", textBaseline: "middle", strokeStyle: "#ffffffe6", lineWidth: 3 });
+      Object.assign(pen, {
+        textAlign: "center",
+        textBaseline: "middle",
+        strokeStyle: "#ffffffe6",
+        lineWidth: 3,
+      });
       if (!isBoxed) pen.strokeText(shown, centre.x, centre.y + 0.5);
       pen.fillStyle = isBoxed ? "#fff" : colour;
       pen.fillText(shown, centre.x, centre.y + 0.5);

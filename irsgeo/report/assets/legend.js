@@ -1,12 +1,19 @@
 // The legend lists only what the map shows just now.
 
 const SWATCH = { width: 30, height: 18, density: 3 };
-const ACROSS = [{ x: 2, y: 9 }, { x: 28, y: 9 }];
+const ACROSS = [
+  { x: 2, y: 9 },
+  { x: 28, y: 9 },
+];
 const MIDDLE = { x: 15, y: 9 };
 
 function legendEntry(text, draw) {
   const { width, height, density } = SWATCH;
-  const canvas = el("canvas", { width: width * density, height: height * density, "aria-hidden": "true" });
+  const canvas = el("canvas", {
+    width: width * density,
+    height: height * density,
+    "aria-hidden": "true",
+  });
   const pen = canvas.getContext("2d");
   pen.scale(density, density);
   pen.lineJoin = pen.lineCap = "round";
@@ -21,19 +28,36 @@ const areaEntry = (text, draw) =>
   });
 
 const legendRamp = (title, colours, marks, kind) =>
-  el(`div.ramp.${kind}`, {}, title,
-    el("div.steps", {}, colours.map((colour) => el("span", { style: `background:${colour}` }))),
-    el("div.marks", {}, marks.map((mark) => el("span", {}, mark))));
+  el(
+    `div.ramp.${kind}`,
+    {},
+    title,
+    el(
+      "div.steps",
+      {},
+      colours.map((colour) => el("span", { style: `background:${colour}` })),
+    ),
+    el(
+      "div.marks",
+      {},
+      marks.map((mark) => el("span", {}, mark)),
+    ),
+  );
 
 function panelEntries(panels) {
-  const arrow = (existing) => (pen) => drawPanel(pen, { x: 15, y: 14 }, 1, { azimuth_deg: 0, existing });
+  const arrow = (existing) => (pen) =>
+    drawPanel(pen, { x: 15, y: 14 }, 1, { azimuth_deg: 0, existing });
   const any = (test) => panels.some(test);
   return [
-    any((panel) => panel.facade) && legendEntry("Chosen facade", (pen) => drawFacade(pen, ACROSS, 1)),
-    any((panel) => !panel.existing && panel.azimuth_deg != null) && legendEntry("Panel and its facing", arrow(false)),
+    any((panel) => panel.facade) &&
+      legendEntry("Chosen facade", (pen) => drawFacade(pen, ACROSS, 1)),
+    any((panel) => !panel.existing && panel.azimuth_deg != null) &&
+      legendEntry("Panel and its facing", arrow(false)),
     any((panel) => panel.existing) && legendEntry("Existing panel", arrow(true)),
-    any((panel) => panel.azimuth_deg == null) && legendEntry("Panel, facing any way", (pen) => drawPanel(pen, MIDDLE, 1, {})),
-    any((panel) => panel.assumed_height) && legendEntry("Wall height to check", (pen) => drawAssumedRing(pen, MIDDLE, 0.6)),
+    any((panel) => panel.azimuth_deg == null) &&
+      legendEntry("Panel, facing any way", (pen) => drawPanel(pen, MIDDLE, 1, {})),
+    any((panel) => panel.assumed_height) &&
+      legendEntry("Wall height to check", (pen) => drawAssumedRing(pen, MIDDLE, 0.6)),
   ];
 }
 
@@ -50,10 +74,15 @@ function lineEntries({ links, paths, lines }) {
     paths.some((path) => path.isMain && !path.link.isUnserved) &&
       legendEntry("Reflected path", (pen) => drawPath(pen, ACROSS, 1)),
     shortPath &&
-      legendEntry("Path short of the target", (pen) => drawPath(pen, ACROSS, 1, STATUSES[shortPath.link.status].colour)),
-    paths.some((path) => !path.isMain) && legendEntry("Weaker path", (pen) => drawSparePath(pen, ACROSS)),
+      legendEntry("Path short of the target", (pen) =>
+        drawPath(pen, ACROSS, 1, STATUSES[shortPath.link.status].colour),
+      ),
+    paths.some((path) => !path.isMain) &&
+      legendEntry("Weaker path", (pen) => drawSparePath(pen, ACROSS)),
     servedLine &&
-      legendEntry("Straight line", (pen) => drawDirectLine(pen, ACROSS, 1, "#6b7684", !servedLine.blocked_by)),
+      legendEntry("Straight line", (pen) =>
+        drawDirectLine(pen, ACROSS, 1, "#6b7684", !servedLine.blocked_by),
+      ),
     Object.entries(STATUSES)
       .filter(([status]) => status !== "served" && lines.some((link) => link.status === status))
       .map(statusEntry),
@@ -67,20 +96,31 @@ function linkEntries(link) {
   return [
     link.blocked_by && areaEntry("Building in the way", drawBlocker),
     options.length > 0 &&
-      legendRamp(`Other ${shape === ACROSS ? "facades" : "sites"}, ranked by β`, QUALITY_FILLS, ["weakest", "strongest"], "ends"),
-    options.some(reachesTarget) && legendEntry("Meets the target alone", (pen) => drawOption(pen, shape, colour, true)),
-    !options.every(reachesTarget) && legendEntry("Falls short alone", (pen) => drawOption(pen, shape, colour, false)),
+      legendRamp(
+        `Other ${shape === ACROSS ? "facades" : "sites"}, ranked by β`,
+        QUALITY_FILLS,
+        ["weakest", "strongest"],
+        "ends",
+      ),
+    options.some(reachesTarget) &&
+      legendEntry("Meets the target alone", (pen) => drawOption(pen, shape, colour, true)),
+    !options.every(reachesTarget) &&
+      legendEntry("Falls short alone", (pen) => drawOption(pen, shape, colour, false)),
   ];
 }
 
 function showLegend(chosen) {
   const scene = chosen ? sceneOfChoice(chosen) : wholePlan;
   const assumed = `Height assumed, ${metres(data.settings.buildings.default_height_m)}`;
-  fill(byId("legend-body"),
+  fill(
+    byId("legend-body"),
     panelEntries(scene.panels),
     lineEntries(scene),
     chosen?.kind === "link" && linkEntries(chosen),
     plan.exclusions.length > 0 && areaEntry("No new panels", drawExcluded),
-    shading.knownCount > 0 && legendRamp("Building height, m", HEIGHT_FILLS, shading.limits_m.map(String), "limits"),
-    shading.assumedCount > 0 && areaEntry(assumed, (pen) => finishShape(pen, ASSUMED_FILL, "#7d8b9c59", 1)));
+    shading.knownCount > 0 &&
+      legendRamp("Building height, m", HEIGHT_FILLS, shading.limits_m.map(String), "limits"),
+    shading.assumedCount > 0 &&
+      areaEntry(assumed, (pen) => finishShape(pen, ASSUMED_FILL, "#7d8b9c59", 1)),
+  );
 }

@@ -2,48 +2,31 @@
 
 const ROWS_AT_ONCE = 200;
 
-const assumedMark = (item) =>
-  item.assumed_height && el("span.assumed", { role: "img", title: "Rests on an assumed height", "aria-label": "rests on an assumed height" });
-
-const panelBadge = (panel) =>
-  svg("svg", { class: "badge panel", viewBox: "-10 -10 20 20", "aria-hidden": "true" },
-    svg("g", { transform: panel.azimuth_deg == null ? null : `rotate(${panel.azimuth_deg}) translate(0 4)` },
-      svg("path", {
-        d: panel.azimuth_deg == null ? PANEL_DIAMOND : PANEL_ARROW,
-        style: `fill:${panel.existing ? "#fff" : PANEL_YELLOW}`,
-      }),
-      panel.azimuth_deg != null && svg("path", { d: PANEL_BASE, style: "stroke-width:3" })));
-
-/** A row that chooses a link or a panel, with two lines on the left and two on the right. */
-function itemRow(item, actions, [below, right, rightBelow] = describeRow(item)) {
-  const light = () => actions.hover(item);
-  const unlight = () => actions.hover(null);
-  return el("li", {},
-    el("button.row", { [`data-${item.kind}`]: item.id, click: () => actions.choose(item), mouseenter: light, mouseleave: unlight, focus: light, blur: unlight },
-      item.kind === "link" ? statusBadge(item.status) : panelBadge(item),
-      el("span.lines", {}, el("strong", {}, item.id, assumedMark(item)), el("span.remark", {}, below)),
-      el("span.lines.number", {}, el("span", {}, right), el("span.remark", {}, rightBelow))));
-}
-
-function describeRow(item) {
-  if (item.kind === "panel") {
-    return [hostName(item), count(item.elements, "element"), item.existing ? "existing" : `cost ${money(item.cost)}`];
-  }
-  const through = item.paths.filter((path) => path.isMain).map((path) => path.panel.id).join(", ");
-  return [
-    STATUSES[item.status].label + (item.status === "served" ? ` by ${through}` : ` · ${metres(item.distance_m, 0)}`),
-    item.margin_db != null && gain(item.margin_db),
-    item.log10_outage != null && `outage ${outage(item.log10_outage)}`,
-  ];
-}
-
-const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
 
 function searchText(item) {
-  const words = item.kind === "link"
-    ? [item.a, item.b, STATUSES[item.status].label, item.isUnserved && "unserved", item.paths.map((path) => path.panel.id)]
-    : [item.building, item.building_name, item.existing && "existing", item.paths.map((path) => path.link.id)];
-  return (item.searchText ??= folded(present([item.id, words, item.assumed_height && "assumed height"]).join(" ")));
+  const words =
+    item.kind === "link"
+      ? [
+          item.a,
+          item.b,
+          STATUSES[item.status].label,
+          item.isUnserved && "unserved",
+          item.paths.map((path) => path.panel.id),
+        ]
+      : [
+          item.building,
+          item.building_name,
+          item.existing && "existing",
+          item.paths.map((path) => path.link.id),
+        ];
+  return (item.searchText ??= folded(
+    present([item.id, words, item.assumed_height && "assumed height"]).join(" "),
+  ));
 }
 
 /** Let the arrow keys move the focus among `members`, and return the newly focused one. */
@@ -60,18 +43,58 @@ class Lists {
   constructor(actions) {
     Object.assign(this, { actions, tab: "Links", status: null, limit: ROWS_AT_ONCE });
     this.tabs = ["Links", "Panels", "Assumptions"].map((name) =>
-      el("button", { role: "tab", "data-tab": name, "aria-controls": "tab-body", click: () => this.update({ tab: name }) }, name,
-        name !== "Assumptions" && el("span.amount", {}, number(plan[name.toLowerCase()].length))));
-    this.search = el("input", { type: "search", id: "search", autocomplete: "off", input: () => this.update({}) });
+      el(
+        "button",
+        {
+          role: "tab",
+          "data-tab": name,
+          "aria-controls": "tab-body",
+          click: () => this.update({ tab: name }),
+        },
+        name,
+        name !== "Assumptions" && el("span.amount", {}, number(plan[name.toLowerCase()].length)),
+      ),
+    );
+    this.search = el("input", {
+      type: "search",
+      id: "search",
+      autocomplete: "off",
+      input: () => this.update({}),
+    });
     this.chips = statusCounts.map(([status, amount]) =>
-      el("button.chip", { "data-status": status, click: () => this.update({ status: this.status === status ? null : status }) },
-        statusBadge(status), STATUSES[status].label, el("span.amount", {}, number(amount))));
+      el(
+        "button.chip",
+        {
+          "data-status": status,
+          click: () => this.update({ status: this.status === status ? null : status }),
+        },
+        statusBadge(status),
+        STATUSES[status].label,
+        el("span.amount", {}, number(amount)),
+      ),
+    );
     this.chipRow = el("div.chips", { role: "group", "aria-label": "Show only" }, this.chips);
     this.found = el("p.remark.found", { role: "status" });
     this.body = el("div");
-    fill(byId("browser"),
-      el("div.tabs", { role: "tablist", keydown: (event) => moveFocus(event, this.tabs, "ArrowLeft", "ArrowRight")?.click() }, this.tabs),
-      el("div", { id: "tab-body", role: "tabpanel", keydown: (event) => this.onKey(event) }, this.search, this.chipRow, this.found, this.body));
+    fill(
+      byId("browser"),
+      el(
+        "div.tabs",
+        {
+          role: "tablist",
+          keydown: (event) => moveFocus(event, this.tabs, "ArrowLeft", "ArrowRight")?.click(),
+        },
+        this.tabs,
+      ),
+      el(
+        "div",
+        { id: "tab-body", role: "tabpanel", keydown: (event) => this.onKey(event) },
+        this.search,
+        this.chipRow,
+        this.found,
+        this.body,
+      ),
+    );
     this.show();
   }
 
@@ -80,16 +103,23 @@ class Lists {
       event.preventDefault();
       this.actions.choose(this.items[0]);
     }
-    moveFocus(event, [this.search, ...this.body.querySelectorAll("button")], "ArrowUp", "ArrowDown");
+    moveFocus(
+      event,
+      [this.search, ...this.body.querySelectorAll("button")],
+      "ArrowUp",
+      "ArrowDown",
+    );
   }
 
   update(change) {
     if (change.tab && change.tab !== this.tab) this.search.value = "";
     Object.assign(this, { limit: ROWS_AT_ONCE }, change);
     this.show();
-    const panelsOf = (links) => [...new Set(links.flatMap((link) => link.paths.filter((path) => path.isMain).map((path) => path.panel)))];
     if (!this.isFiltered) this.actions.match(null);
-    else this.actions.match(this.tab === "Links" ? sceneOf(this.items, panelsOf(this.items)) : sceneOf([], this.items));
+    else
+      this.actions.match(
+        this.tab === "Links" ? sceneOf(this.items, panelsOf(this.items)) : sceneOf([], this.items),
+      );
   }
 
   show() {
@@ -97,21 +127,33 @@ class Lists {
       tab.setAttribute("aria-selected", tab.dataset.tab === this.tab);
       tab.tabIndex = tab.dataset.tab === this.tab ? 0 : -1;
     }
-    for (const chip of this.chips) chip.setAttribute("aria-pressed", chip.dataset.status === this.status);
+    for (const chip of this.chips)
+      chip.setAttribute("aria-pressed", chip.dataset.status === this.status);
     const noun = this.tab.toLowerCase();
     const every = plan[noun] ?? [];
     const query = folded(this.search.value.trim());
     const words = query.split(/\s+/);
-    this.items = every.filter((item) =>
-      (item.kind === "panel" || !this.status || item.status === this.status) && words.every((word) => searchText(item).includes(word)));
-    if (query) this.items.sort((first, second) => (folded(second.id) === query) - (folded(first.id) === query));
+    this.items = every.filter(
+      (item) =>
+        (item.kind === "panel" || !this.status || item.status === this.status) &&
+        words.every((word) => searchText(item).includes(word)),
+    );
+    if (query)
+      this.items.sort(
+        (first, second) => (folded(second.id) === query) - (folded(first.id) === query),
+      );
     this.isFiltered = this.items.length < every.length;
 
     this.search.hidden = every.length === 0;
-    this.search.placeholder = this.tab === "Links" ? "Search by link, terminal, panel or status" : "Search by panel, building or link";
+    this.search.placeholder =
+      this.tab === "Links"
+        ? "Search by link, terminal, panel or status"
+        : "Search by panel, building or link";
     this.search.setAttribute("aria-label", `Search the ${noun}`);
     this.chipRow.hidden = this.tab !== "Links" || this.chips.length < 2;
-    this.found.textContent = this.isFiltered ? `${number(this.items.length)} of ${number(every.length)} ${noun} match` : "";
+    this.found.textContent = this.isFiltered
+      ? `${number(this.items.length)} of ${number(every.length)} ${noun} match`
+      : "";
     if (this.tab === "Assumptions") fill(this.body, assumptions());
     else if (!every.length) fill(this.body, el("p.remark.found", {}, `This plan has no ${noun}.`));
     else this.showRows();
@@ -125,9 +167,15 @@ class Lists {
       this.showRows();
       this.body.querySelectorAll(".row")[first].focus();
     };
-    fill(this.body,
-      el("ul.rows", {}, this.items.slice(0, this.limit).map((item) => itemRow(item, this.actions))),
-      left > 0 && el("button.quiet.more", { click: showMore }, `Show more (${number(left)} left)`));
+    fill(
+      this.body,
+      el(
+        "ul.rows",
+        {},
+        this.items.slice(0, this.limit).map((item) => itemRow(item, this.actions)),
+      ),
+      left > 0 && el("button.quiet.more", { click: showMore }, `Show more (${number(left)} left)`),
+    );
   }
 
   /** Put the focus back on an item's row, if the list shows it. */

@@ -2,7 +2,7 @@
 
 const state = { chosen: null, path: null, hovered: null, matches: null, isMovedByHand: false };
 let overviewScroll = 0;
-let isRepaintDue = false;
+const staleLayers = new Set();
 let isZooming = false;
 
 const actions = {
@@ -15,11 +15,12 @@ const actions = {
 function change(changes) {
   if (Object.entries(changes).every(([key, value]) => state[key] === value)) return;
   Object.assign(state, changes);
-  if (isRepaintDue) return;
-  isRepaintDue = true;
+  staleLayers.add(hoverLayer);
+  if (Object.keys(changes).some((key) => key !== "hovered")) staleLayers.add(planLayer);
   requestAnimationFrame(() => {
-    isRepaintDue = false;
-    if (!isZooming) planLayer.redraw();
+    // The end of a zoom repaints every layer anyway.
+    if (!isZooming) staleLayers.forEach((layer) => layer.redraw());
+    staleLayers.clear();
   });
 }
 
@@ -27,20 +28,34 @@ function showDetail(item) {
   const siblings = lists.items.includes(item) ? lists.items : plan[`${item.kind}s`];
   const place = siblings.indexOf(item);
   const step = (by, name, sign) =>
-    el("button.quiet", {
-      id: name.toLowerCase(), title: `${name} ${item.kind}`, "aria-label": `${name} ${item.kind}`,
-      disabled: siblings[place + by] ? null : "",
-      click: () => {
-        choose(siblings[place + by]);
-        byId(name.toLowerCase()).focus();
+    el(
+      "button.quiet",
+      {
+        id: name.toLowerCase(),
+        title: `${name} ${item.kind}`,
+        "aria-label": `${name} ${item.kind}`,
+        disabled: siblings[place + by] ? null : "",
+        click: () => {
+          choose(siblings[place + by]);
+          byId(name.toLowerCase()).focus();
+        },
       },
-    }, sign);
+      sign,
+    );
   const kind = item.kind === "link" ? "Link" : item.existing ? "Existing panel" : "Panel";
-  fill(byId("detail"),
-    el("nav", {}, el("button.quiet", { id: "back", click: () => choose(null) }, "← Whole plan"),
-      el("span.remark", {}, `${number(place + 1)} of ${number(siblings.length)}`), step(-1, "Previous", "‹"), step(1, "Next", "›")),
+  fill(
+    byId("detail"),
+    el(
+      "nav",
+      {},
+      el("button.quiet", { id: "back", click: () => choose(null) }, "← Whole plan"),
+      el("span.remark", {}, `${number(place + 1)} of ${number(siblings.length)}`),
+      step(-1, "Previous", "‹"),
+      step(1, "Next", "›"),
+    ),
     el("h2", { id: "detail-title", tabindex: -1 }, el("span", {}, `${kind} `), item.id),
-    (item.kind === "link" ? linkDetail : panelDetail)(item, state, actions));
+    (item.kind === "link" ? linkDetail : panelDetail)(item, state, actions),
+  );
 }
 
 /** Choose a link or a panel, or with null go back to the whole plan. */
@@ -59,7 +74,11 @@ function choose(item, { keepView = false } = {}) {
   if (item) byId("detail-title").focus({ preventScroll: true });
   else if (before && !keepView) lists.focusOn(before);
   try {
-    history.replaceState(null, "", item ? `#${item.kind}=${encodeURIComponent(item.id)}` : location.href.split("#")[0]);
+    history.replaceState(
+      null,
+      "",
+      item ? `#${item.kind}=${encodeURIComponent(item.id)}` : location.href.split("#")[0],
+    );
   } catch {
     // A notebook's frame has no address to change.
   }
@@ -82,14 +101,15 @@ function listenToMap() {
   map.on("zoomend", () => (isZooming = false));
   map.on("dragstart dblclick keydown", () => (state.isMovedByHand = true));
   container.addEventListener("wheel", () => (state.isMovedByHand = true), { passive: true });
-  container.querySelectorAll(".leaflet-control-zoom a").forEach((button) =>
-    button.addEventListener("click", () => (state.isMovedByHand = true)));
+  container
+    .querySelectorAll(".leaflet-control-zoom a")
+    .forEach((button) => button.addEventListener("click", () => (state.isMovedByHand = true)));
   let clickedAt = null;
   map.on("mousemove", ({ latlng, containerPoint, originalEvent }) => {
     // What a click brought up must outlast a tremble of the hand.
     if (originalEvent.buttons || isZooming || clickedAt?.distanceTo(containerPoint) < 20) return;
     clickedAt = null;
-    const [item = null] = itemsAt(latlng, 7, state.chosen);
+    const [item = null] = itemsAt(latlng, 7, state);
     container.classList.toggle("pointing", Boolean(item) && item.kind !== "alternative");
     actions.hover(item);
     showTooltip(item, latlng);
@@ -99,7 +119,7 @@ function listenToMap() {
     showTooltip(null);
   });
   map.on("click", ({ latlng, containerPoint }) => {
-    const items = itemsAt(latlng, matchMedia("(pointer: coarse)").matches ? 14 : 7, state.chosen);
+    const items = itemsAt(latlng, matchMedia("(pointer: coarse)").matches ? 14 : 7, state);
     if (!items.length || items[0].kind === "alternative") {
       clickedAt = containerPoint;
       return showTooltip(items[0] ?? buildingAt(latlng), latlng);
@@ -141,11 +161,13 @@ const asked = itemInAddress();
 frame(asked, { animate: false });
 const footprintLayer = new CanvasLayer(map, "footprints", 250, paintFootprints);
 const planLayer = new CanvasLayer(map, "plan", 350, (pen, view) => paintPlan(pen, view, state));
-footprintLayer.redraw();
-planLayer.redraw();
+const hoverLayer = new CanvasLayer(map, "hovered", 360, (pen, view) =>
+  paintHovered(pen, view, state),
+);
+const layers = [footprintLayer, planLayer, hoverLayer];
+for (const layer of layers) layer.redraw();
 if (asked) choose(asked);
 listenToMap();
 listenToKeys();
 addEventListener("hashchange", () => choose(itemInAddress()));
-prepareForPrint(state, [footprintLayer, planLayer]);
-document.documentElement.dataset.ready = "true";
+prepareForPrint(state, layers);

@@ -49,7 +49,8 @@ function badgeAlong(row, ends, buildings) {
     const near = Math.min(0.5, OUTSIDE_BADGE_M / row.distance_m);
     return fromA <= fromB ? near : 1 - near;
   }
-  const crossings = buildings.partsOf(row.blocked_by)
+  const crossings = buildings
+    .partsOf(row.blocked_by)
     .flatMap((part) => buildings.shapes.crossings(part, ...ends))
     .sort((first, second) => first - second);
   return crossings.length > 1 ? (crossings[0] + crossings[1]) / 2 : 0.5;
@@ -93,14 +94,22 @@ function readPlan() {
   const buildings = readBuildings(data.buildings);
   const lines = new Shapes(data.facade_lines);
   const facades = rowsOf(data.facades).map((row, i) =>
-    Object.assign(row, { points: lines.rings(i)[0], panels: [] }));
+    Object.assign(row, { points: lines.rings(i)[0], panels: [] }),
+  );
   const links = rowsOf(data.links).map((row) => readLink(row, buildings));
   const panels = rowsOf(data.panels).map((row) =>
-    Object.assign(row, { kind: "panel", ...pointAt(row.lat, row.lon), facade: facades[row.facade], paths: [] }));
+    Object.assign(row, {
+      kind: "panel",
+      ...pointAt(row.lat, row.lon),
+      facade: facades[row.facade],
+      paths: [],
+    }),
+  );
   for (const panel of panels) panel.facade?.panels.push(panel);
 
-  const paths = rowsOf(data.paths).sort((first, second) =>
-    first.log10_outage - second.log10_outage || second.sinr_db - first.sinr_db);
+  const paths = rowsOf(data.paths).sort(
+    (first, second) => first.log10_outage - second.log10_outage || second.sinr_db - first.sinr_db,
+  );
   for (const path of paths) {
     Object.assign(path, { link: links[path.link], panel: panels[path.panel] });
     path.points = [path.link.ends[0], path.panel, path.link.ends[1]];
@@ -121,8 +130,12 @@ function readPlan() {
 
 /** The facades and free sites that both ends can use, but on which the link has no panel. */
 const otherOptions = (link) =>
-  link.alternatives.filter((option) => !link.paths.some(({ panel }) =>
-    option.facade ? panel.facade === option.facade : panel.site === option.site));
+  link.alternatives.filter(
+    (option) =>
+      !link.paths.some(({ panel }) =>
+        option.facade ? panel.facade === option.facade : panel.site === option.site,
+      ),
+  );
 
 const isOfUse = (path) => path.isMain || path.share >= 0.01;
 
@@ -136,6 +149,7 @@ function qualityFill(option) {
 
 const optionName = (option) =>
   option.facade ? plan.buildings.nameOf(option.facade.building) : `Site ${option.site}`;
-const hostName = (panel) => (panel.building ? plan.buildings.nameOf(panel.building) : "Free-standing");
+const hostName = (panel) =>
+  panel.building ? plan.buildings.nameOf(panel.building) : "Free-standing";
 
 const plan = readPlan();

@@ -9,24 +9,40 @@ function panelDetail(panel, _state, actions) {
   const linkList = (title, paths) =>
     paths.length > 0 && [
       el("h3", {}, title, el("span.amount", {}, number(paths.length))),
-      el("ul.rows", {}, paths.map((path) => itemRow(path.link, actions, describe(path)))),
+      el(
+        "ul.rows",
+        {},
+        paths.map((path) => itemRow(path.link, actions, describe(path))),
+      ),
     ];
   return [
     el("p.status", {}, panelBadge(panel), hostName(panel)),
-    el("div.figures", {},
+    el(
+      "div.figures",
+      {},
       figure("Elements", number(panel.elements), panelSize(panel)),
       figure("Height", metres(panel.height_m), "to its centre"),
-      figure("Cost", money(panel.cost), panel.existing && "already up")),
-    panel.assumed_height && el("p.note.warning", {}, "This building's height is assumed. Check on site that the wall is high enough."),
+      figure("Cost", money(panel.cost), panel.existing && "already up"),
+    ),
+    panel.assumed_height &&
+      el(
+        "p.note.warning",
+        {},
+        "This building's height is assumed. Check on site that the wall is high enough.",
+      ),
     panel.facade && panel.along_m != null && elevation(panel),
     facts(
       ["Azimuth", bearing(panel.azimuth_deg)],
       ["Position", position(panel.lat, panel.lon)],
       ["Building", panel.building],
       ["Facade", panel.facade?.id],
-      ["Site", panel.site]),
+      ["Site", panel.site],
+    ),
     !panel.paths.length && el("h3", {}, "No link can use it"),
     linkList("Links that use it", panel.paths.filter(isOfUse)),
-    linkList("In reach, but of little help", panel.paths.filter((path) => !isOfUse(path))),
+    linkList(
+      "In reach, but of little help",
+      panel.paths.filter((path) => !isOfUse(path)),
+    ),
   ];
 }

@@ -1,7 +1,7 @@
 // What lies under the pointer, and what to say of it.
 
 /** Return the panels, links and other facades within `radius` pixels, the likeliest first. */
-function itemsAt(latlng, radius, chosen) {
+function itemsAt(latlng, radius, state) {
   const at = map.project(latlng, PACKED_ZOOM);
   const reach = radius * 2 ** (PACKED_ZOOM - map.getZoom());
   const found = [];
@@ -16,21 +16,21 @@ function itemsAt(latlng, radius, chosen) {
       if (distance <= reach) found.push([distance + reach, item]);
     }
   };
-  for (const option of chosen?.kind === "link" ? otherOptions(chosen) : []) {
+  for (const option of state.chosen?.kind === "link" ? otherOptions(state.chosen) : []) {
     if (option.facade) tryLine(option, option.facade.points);
     else tryPoint(option, option);
   }
-  for (const panel of plan.panels) {
-    tryPoint(panel, panel, 1.6);
-    if (panel.facade) tryLine(panel, panel.facade.points);
-  }
-  for (const link of plan.links) {
-    for (const end of link.ends) tryPoint(link, end);
-    if (link.isUnserved) tryPoint(link, link.badgeAt);
-    if (link.showsLine || link === chosen) tryLine(link, link.ends);
-  }
-  for (const path of plan.paths) {
-    if (path.isMain || path.link === chosen || (path.panel === chosen && isOfUse(path))) tryLine(path.link, path.points);
+  for (const { panels, links, lines, paths } of Object.values(scenesOf(state))) {
+    for (const panel of panels) {
+      tryPoint(panel, panel, 1.6);
+      if (panel.facade) tryLine(panel, panel.facade.points);
+    }
+    for (const link of links) link.ends.forEach((end) => tryPoint(link, end));
+    for (const link of lines) {
+      if (link.isUnserved) tryPoint(link, link.badgeAt);
+      tryLine(link, link.ends);
+    }
+    for (const path of paths) tryLine(path.link, path.points);
   }
   return [...new Set(found.sort((first, second) => first[0] - second[0]).map(([, item]) => item))];
 }
@@ -51,7 +51,8 @@ function buildingAt(latlng) {
 const TOOLTIP_LINES = {
   link: (link) => [
     `Link ${link.id}`,
-    STATUSES[link.status].label + (link.margin_db == null ? "" : ` · margin ${gain(link.margin_db)}`),
+    STATUSES[link.status].label +
+      (link.margin_db == null ? "" : ` · margin ${gain(link.margin_db)}`),
   ],
   panel: (panel) => [
     `${panel.existing ? "Existing panel" : "Panel"} ${panel.id}`,
@@ -62,20 +63,37 @@ const TOOLTIP_LINES = {
     optionName(option),
     `Rank ${option.rank} of ${option.link.facade_count} by β`,
     `${count(option.elements, "element")} · ${metres(option.height_m)} up`,
-    option.margin_db == null ? "Cannot meet the target alone" : `Margin alone ${gain(option.margin_db)}`,
+    option.margin_db == null
+      ? "Cannot meet the target alone"
+      : `Margin alone ${gain(option.margin_db)}`,
   ],
   building: ({ index }) => {
     const { labelAt, heightDm, source } = plan.buildings;
     const label = labelAt.get(index);
-    return [label?.name || "Building", label?.id, `${metres(heightDm[index] / 10)} high, ${HEIGHT_SOURCES[source[index]]}`];
+    return [
+      label?.name || "Building",
+      label?.id,
+      `${metres(heightDm[index] / 10)} high, ${HEIGHT_SOURCES[source[index]]}`,
+    ];
   },
 };
 
-const tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 1, permanent: true, className: "tip" });
+const tooltip = L.tooltip({
+  direction: "top",
+  offset: [0, -10],
+  opacity: 1,
+  permanent: true,
+  className: "tip",
+});
 
 function showTooltip(item, latlng) {
   if (!item) return tooltip.remove();
   const [title, ...lines] = present(TOOLTIP_LINES[item.kind](item));
-  const content = el("div", {}, el("strong", {}, title), lines.map((line) => el("div", {}, line)));
+  const content = el(
+    "div",
+    {},
+    el("strong", {}, title),
+    lines.map((line) => el("div", {}, line)),
+  );
   return tooltip.setContent(content).setLatLng(latlng).addTo(map);
 }

@@ -1,33 +1,25 @@
 // The plan over the footprints: all of it, or one link or panel with the rest faded.
 
 // First toward grey, so that a faded path is not taken for a weaker one, and then toward clear.
-const FADING = [["source-atop", "#8f99a5b3"], ["destination-in", "#00000040"]];
+const FADING = [
+  ["source-atop", "#8f99a5b3"],
+  ["destination-in", "#00000040"],
+];
 const HOVER_GLOW = "#ffd23fb3";
+const SMALLEST_SIGN = 0.42;
+const CHOSEN_SIGN = 1.3;
 
 /** Signs shrink as the map zooms out, so that a whole city stays legible. */
-const signSize = (view) => Math.min(1, Math.max(0.42, (1.3 / view.metresPerPixel) ** 0.42));
-
-/** What to draw of these links: their ends, their main paths and the panels given. */
-const sceneOf = (links, panels) => ({
-  links,
-  panels,
-  paths: links.flatMap((link) => link.paths.filter((path) => path.isMain)),
-  lines: links.filter((link) => link.showsLine),
-});
-
-function sceneOfChoice(item) {
-  if (item.kind === "panel") {
-    const paths = item.paths.filter(isOfUse);
-    return { links: paths.map((path) => path.link), panels: [item], paths, lines: [] };
-  }
-  return { links: [item], panels: item.paths.map((path) => path.panel), paths: item.paths, lines: [item] };
-}
+const signSize = (view) =>
+  Math.min(1, Math.max(SMALLEST_SIGN, (1.3 / view.metresPerPixel) ** 0.42));
 
 function isInView(view, points) {
   const reach = 40 / view.scale;
   return !(
-    points.every((point) => point.x < view.min.x - reach) || points.every((point) => point.x > view.max.x + reach) ||
-    points.every((point) => point.y < view.min.y - reach) || points.every((point) => point.y > view.max.y + reach)
+    points.every((point) => point.x < view.min.x - reach) ||
+    points.every((point) => point.x > view.max.x + reach) ||
+    points.every((point) => point.y < view.min.y - reach) ||
+    points.every((point) => point.y > view.max.y + reach)
   );
 }
 
@@ -37,7 +29,7 @@ function placeLine(view, ends) {
   return L.LineUtil.clipSegment(...ends.map((end) => L.point(view.place(end))), box) || [];
 }
 
-function paintLines(pen, view, scene, size, boldPath) {
+function paintLines(pen, view, scene, size, { panelSize, boldPath }) {
   const place = (points) => points.map(view.place);
   const paths = scene.paths.filter((path) => isInView(view, path.points));
   for (const link of scene.lines) {
@@ -49,7 +41,7 @@ function paintLines(pen, view, scene, size, boldPath) {
     if (!path.isMain && path !== boldPath) drawSparePath(pen, place(path.points));
   }
   for (const facade of new Set(scene.panels.map((panel) => panel.facade))) {
-    if (facade && isInView(view, facade.points)) drawFacade(pen, place(facade.points), size);
+    if (facade && isInView(view, facade.points)) drawFacade(pen, place(facade.points), panelSize);
   }
   for (const path of paths) {
     const colour = path.link.isUnserved ? STATUSES[path.link.status].colour : PATH_BLUE;
@@ -57,41 +49,46 @@ function paintLines(pen, view, scene, size, boldPath) {
   }
 }
 
-function paintSigns(pen, view, scene, size, labels) {
+function paintSigns(pen, view, scene, size, { panelSize, labels }) {
   const put = (point, radius, draw) => {
     if (!isInView(view, [point])) return;
     draw(view.place(point));
-    labels?.keepClear(view.place(point), radius * size);
+    labels?.keepClear(view.place(point), radius);
   };
   for (const link of scene.links) {
     const { colour } = STATUSES[link.status];
-    for (const end of link.ends) put(end, 4, (at) => drawTerminal(pen, at, size, colour));
+    for (const end of link.ends) put(end, 4 * size, (at) => drawTerminal(pen, at, size, colour));
   }
   for (const link of scene.lines.filter((link) => link.isUnserved)) {
-    put(link.badgeAt, 7, (at) => drawBadge(pen, at, 0.9 * size, link.status));
+    put(link.badgeAt, 7 * size, (at) => drawBadge(pen, at, 0.9 * size, link.status));
   }
   for (const panel of scene.panels) {
-    put(panel, 6, (at) => {
-      if (panel.assumed_height && size > 0.6) drawAssumedRing(pen, at, size);
-      drawPanel(pen, at, size, panel);
+    put(panel, 6 * panelSize, (at) => {
+      if (panel.assumed_height && panelSize > 0.6) drawAssumedRing(pen, at, panelSize);
+      drawPanel(pen, at, panelSize, panel);
     });
   }
 }
 
-function paintScene(pen, view, scene, size, { labels, boldPath } = {}) {
-  paintLines(pen, view, scene, size, boldPath);
-  paintSigns(pen, view, scene, size, labels);
+function paintScene(pen, view, scene, size, { panelSize = size, labels, boldPath } = {}) {
+  paintLines(pen, view, scene, size, { panelSize, boldPath });
+  paintSigns(pen, view, scene, size, { panelSize, labels });
 }
 
 function labelPanels(view, panels, labels, style) {
   for (const panel of panels.filter((panel) => isInView(view, [panel]))) {
-    labels.add(panel.id, view.place(panel), { azimuth: (panel.azimuth_deg ?? 180) + 180, ...style });
+    labels.add(panel.id, view.place(panel), {
+      azimuth: (panel.azimuth_deg ?? 180) + 180,
+      ...style,
+    });
   }
 }
 
 function labelChoice(view, { chosen, path }, scene, labels) {
   labelPanels(view, scene.panels, labels, { isBoxed: true, gap: 11 });
-  const ends = new Map(scene.links.flatMap((link) => link.ends.map((end, i) => [end.id, [end, link.ends[1 - i]]])));
+  const ends = new Map(
+    scene.links.flatMap((link) => link.ends.map((end, i) => [end.id, [end, link.ends[1 - i]]])),
+  );
   for (const [end, otherEnd] of ends.values()) {
     const azimuth = azimuthOf(scene.panels[0] ?? otherEnd, end);
     if (isInView(view, [end])) labels.add(end.id, view.place(end), { azimuth, gap: 9 });
@@ -101,42 +98,44 @@ function labelChoice(view, { chosen, path }, scene, labels) {
     const [from, to] = [view.place(end), view.place(path.panel)];
     if (Math.hypot(to.x - from.x, to.y - from.y) < 70) return;
     const length_m = i ? path.b_distance_m : path.a_distance_m;
-    const outward = Math.sin(((azimuthOf(path.panel, chosen.ends[1 - i]) - azimuthOf(to, from)) * Math.PI) / 180) > 0;
+    const outward =
+      Math.sin(
+        ((azimuthOf(path.panel, chosen.ends[1 - i]) - azimuthOf(to, from)) * Math.PI) / 180,
+      ) > 0;
     const azimuth = azimuthOf(to, from) + (outward ? -90 : 90);
     labels.add(metres(length_m, 0), between(from, to, 0.5), { azimuth, gap: 4, colour: PATH_BLUE });
   });
 }
+
+const paintOption = (pen, view, option) =>
+  drawOption(
+    pen,
+    (option.facade?.points ?? [option]).map(view.place),
+    qualityFill(option),
+    reachesTarget(option),
+  );
 
 function paintLinkGround(pen, view, link) {
   for (const part of plan.buildings.partsOf(link.blocked_by)) {
     plan.buildings.shapes.trace(part, pen, view);
     drawBlocker(pen);
   }
-  for (const option of otherOptions(link).reverse()) {
-    drawOption(pen, (option.facade?.points ?? [option]).map(view.place), qualityFill(option), reachesTarget(option));
-  }
+  for (const option of otherOptions(link).reverse()) paintOption(pen, view, option);
 }
 
-function paintGlow(pen, view, item) {
-  if (item.kind === "link") {
-    const lines = item.status === "served" ? item.paths.filter((path) => path.isMain) : [];
-    for (const { points } of lines) strokeLine(pen, points.map(view.place), HOVER_GLOW, 9);
-    if (!lines.length) strokeLine(pen, placeLine(view, item.ends), HOVER_GLOW, 9);
-  } else {
-    if (item.facade) strokeLine(pen, item.facade.points.map(view.place), HOVER_GLOW, 14);
-    drawDisc(pen, view.place(item), 14, HOVER_GLOW, "transparent", 1);
-  }
+/** Thin the lines where so many links are in view that they would hide the panels. */
+function lineSize(view, scene) {
+  const inView = scene.links.filter((link) => isInView(view, link.ends)).length;
+  return Math.max(SMALLEST_SIGN, signSize(view) * Math.min(1, (CROWD_LINKS / inView) ** 0.35));
 }
 
-const wholePlan = sceneOf(plan.links, plan.panels);
-
-/** Paint `state`: its `chosen`, `hovered` and `path`, and the `matches` of a search. */
+/** Paint `state`: its `chosen` item and `path`, or the `matches` of a search. */
 function paintPlan(pen, view, state) {
   const size = signSize(view);
   const labels = new Labels(pen);
-  const focus = state.chosen ? sceneOfChoice(state.chosen) : state.matches;
-  if (focus) {
-    paintScene(pen, view, wholePlan, size);
+  const { front, faded } = scenesOf(state);
+  if (faded) {
+    paintScene(pen, view, faded, size);
     // Fading afterwards, not stroke by stroke, keeps overlaps from showing through.
     pen.save();
     for (const [operation, colour] of FADING) {
@@ -145,14 +144,29 @@ function paintPlan(pen, view, state) {
     }
     pen.restore();
   }
-  if (state.hovered && state.hovered !== state.chosen) paintGlow(pen, view, state.hovered);
   if (state.chosen) {
     if (state.chosen.kind === "link") paintLinkGround(pen, view, state.chosen);
-    paintScene(pen, view, focus, 1.3, { labels, boldPath: state.path });
-    labelChoice(view, state, focus, labels);
+    paintScene(pen, view, front, CHOSEN_SIGN, { labels, boldPath: state.path });
+    labelChoice(view, state, front, labels);
   } else {
-    const scene = focus ?? wholePlan;
-    paintScene(pen, view, scene, size, { labels });
-    if (size > 0.7) labelPanels(view, scene.panels, labels, { gap: 8 });
+    paintScene(pen, view, front, lineSize(view, front), { labels, panelSize: size });
+    if (size > 0.7) labelPanels(view, front.panels, labels, { gap: 8 });
   }
+}
+
+/** Paint what the pointer is on. It has its own canvas, so that the plan need not be repainted. */
+function paintHovered(pen, view, { hovered: item, chosen }) {
+  if (!item || item === chosen) return;
+  const glow = (points, width) => strokeLine(pen, points, HOVER_GLOW, width);
+  if (item.kind === "link") {
+    const scene = sceneOf([item], panelsOf([item]));
+    for (const path of scene.paths) glow(path.points.map(view.place), 9);
+    if (item.status !== "served") glow(placeLine(view, item.ends), 9);
+    paintScene(pen, view, scene, chosen ? CHOSEN_SIGN : 1);
+    return;
+  }
+  if (item.facade) glow(item.facade.points.map(view.place), 14);
+  drawDisc(pen, view.place(item), 14, HOVER_GLOW, "transparent", 1);
+  if (item.kind === "panel") paintScene(pen, view, sceneOf([], [item]), CHOSEN_SIGN);
+  else paintOption(pen, view, item);
 }

@@ -5,23 +5,39 @@ const PRINT_DENSITY = 3;
 function schedule() {
   const star = (item) => (item.assumed_height ? "\u00a0*" : "");
   const panelRow = (panel) => [
-    panel.id + star(panel), hostName(panel), position(panel.lat, panel.lon), metres(panel.height_m),
-    bearing(panel.azimuth_deg), number(panel.elements), measure(panel.width_m, "m", 2, 2), panel.existing ? "existing" : money(panel.cost),
+    panel.id + star(panel),
+    hostName(panel),
+    position(panel.lat, panel.lon),
+    metres(panel.height_m),
+    bearing(panel.azimuth_deg),
+    number(panel.elements),
+    measure(panel.width_m, "m", 2, 2),
+    panel.existing ? "existing" : money(panel.cost),
   ];
   const linkRow = (link) => [
-    link.id + star(link), el("span.status", {}, statusBadge(link.status), STATUSES[link.status].label),
-    outage(link.log10_outage), gain(link.margin_db), link.reason || link.paths.map((path) => path.panel.id).join(", "),
+    link.id + star(link),
+    el("span.status", {}, statusBadge(link.status), STATUSES[link.status].label),
+    outage(link.log10_outage),
+    gain(link.margin_db),
+    link.reason || link.paths.map((path) => path.panel.id).join(", "),
   ];
   const [warnings, others] = notes();
   return [
     warnings,
     plan.panels.length > 0 && [
       el("h2", {}, "Panels"),
-      table(["Panel", "Building", "Position", "#Height", "#Azimuth", "#Elements", "#Side", "#Cost"], plan.panels.map(panelRow)),
+      table(
+        ["Panel", "Building", "Position", "#Height", "#Azimuth", "#Elements", "#Side", "#Cost"],
+        plan.panels.map(panelRow),
+      ),
     ],
     el("h2", {}, "Links"),
-    table(["Link", "Status", "#Outage", "#Margin", "Panels, or why not served"], plan.links.map(linkRow)),
-    [...plan.panels, ...plan.links].some(star) && el("p.remark", {}, "* Rests on an assumed building height: check it on site."),
+    table(
+      ["Link", "Status", "#Outage", "#Margin", "Panels, or why not served"],
+      plan.links.map(linkRow),
+    ),
+    [...plan.panels, ...plan.links].some(star) &&
+      el("p.remark", {}, "* Rests on an assumed building height: check it on site."),
     el("div.whole", {}, el("h2", {}, "Assumptions"), assumptions()),
     others.length > 0 && [el("h2", {}, "Notices"), others],
   ];
@@ -39,7 +55,12 @@ function prepareForPrint(state, layers) {
   };
   addEventListener("beforeprint", () => {
     if (screen) return;
-    screen = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds(), open: legend.open };
+    screen = {
+      centre: map.getCenter(),
+      zoom: map.getZoom(),
+      bounds: map.getBounds(),
+      open: legend.open,
+    };
     legend.open = true;
     state.hovered = null;
     setPrinting(true);

@@ -47,13 +47,14 @@ function drawFacade(pen, points, size, colour = INK) {
 function drawOption(pen, points, colour, isEnough) {
   const width = isEnough ? 6 : 2.5;
   if (points.length === 1) return drawDisc(pen, points[0], width / 2 + 2, colour, "#2c4a3b", 1);
-  pen.lineCap = "butt";
+  pen.lineCap = "square"; // So that a wall of one metre still shows.
   strokeLine(pen, points, "#2c4a3b", width + 1.5);
   strokeLine(pen, points, colour, width);
   pen.lineCap = "round";
 }
 
-const drawTerminal = (pen, at, size, colour) => drawDisc(pen, at, 3.1 * size, "#fff", colour, 1.7 * size);
+const drawTerminal = (pen, at, size, colour) =>
+  drawDisc(pen, at, 3.1 * size, "#fff", colour, 1.7 * size);
 
 /** An arrowhead that stands on the wall and points the way the panel faces. */
 function drawPanel(pen, at, size, { azimuth_deg, existing }) {
@@ -62,7 +63,11 @@ function drawPanel(pen, at, size, { azimuth_deg, existing }) {
   pen.translate(at.x, at.y);
   pen.rotate(((azimuth_deg ?? 0) * Math.PI) / 180);
   pen.scale(size, size);
-  Object.assign(pen, { fillStyle: existing ? "#fff" : PANEL_YELLOW, strokeStyle: INK, lineWidth: 1.4 });
+  Object.assign(pen, {
+    fillStyle: existing ? "#fff" : PANEL_YELLOW,
+    strokeStyle: INK,
+    lineWidth: 1.4,
+  });
   pen.fill(outline);
   pen.stroke(outline);
   pen.lineWidth = 3;
@@ -71,7 +76,8 @@ function drawPanel(pen, at, size, { azimuth_deg, existing }) {
 }
 
 const glyphs = Object.fromEntries(
-  Object.entries(STATUSES).map(([status, { glyph }]) => [status, new Path2D(glyph)]));
+  Object.entries(STATUSES).map(([status, { glyph }]) => [status, new Path2D(glyph)]),
+);
 
 function drawBadge(pen, at, size, status) {
   pen.save();
@@ -93,7 +99,15 @@ function drawAssumedRing(pen, at, size) {
 function drawExcluded(pen) {
   const tile = el("canvas", { width: 8, height: 8 });
   for (const shift of [-8, 0, 8]) {
-    strokeLine(tile.getContext("2d"), [{ x: shift - 1, y: 9 }, { x: shift + 9, y: -1 }], `${EXCLUDED_INK}66`, 1);
+    strokeLine(
+      tile.getContext("2d"),
+      [
+        { x: shift - 1, y: 9 },
+        { x: shift + 9, y: -1 },
+      ],
+      `${EXCLUDED_INK}66`,
+      1,
+    );
   }
   pen.fillStyle = pen.createPattern(tile, "repeat");
   pen.fill("evenodd");

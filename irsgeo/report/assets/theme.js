@@ -16,10 +16,26 @@ const STATUSES = {
   served: { label: "Served", colour: PATH_BLUE, glyph: "M-3.2 .2l2.2 2.3 4.2-4.8" },
   direct: { label: "Clear line", colour: "#00875f", glyph: "M-3.4 0h6.8" },
   not_selected: { label: "Left out", colour: "#c98500", glyph: "M-1.6-2.8v5.6M1.6-2.8v5.6" },
-  below_target: { label: "Below target", colour: "#b04f86", glyph: "M0-3.2v6M-2.7 .5L0 3.2 2.7 .5" },
-  no_common_facade: { label: "No common facade", colour: BLOCKED_RED, glyph: "M-2.5-2.5l5 5M2.5-2.5l-5 5" },
-  terminal_indoors: { label: "Terminal indoors", colour: "#4d5866", glyph: "M-2.8 2.8v-3.4L0-3.2l2.8 2.6v3.4z" },
-  outside_data: { label: "Outside the data", colour: "#737d8a", glyph: "M-2.5 2.5l5-5M-1.3-2.5h3.8v3.8" },
+  below_target: {
+    label: "Below target",
+    colour: "#b04f86",
+    glyph: "M0-3.2v6M-2.7 .5L0 3.2 2.7 .5",
+  },
+  no_common_facade: {
+    label: "No common facade",
+    colour: BLOCKED_RED,
+    glyph: "M-2.5-2.5l5 5M2.5-2.5l-5 5",
+  },
+  terminal_indoors: {
+    label: "Terminal indoors",
+    colour: "#4d5866",
+    glyph: "M-2.8 2.8v-3.4L0-3.2l2.8 2.6v3.4z",
+  },
+  outside_data: {
+    label: "Outside the data",
+    colour: "#737d8a",
+    glyph: "M-2.5 2.5l5-5M-1.3-2.5h3.8v3.8",
+  },
 };
 
 // A panel's sign stands on the origin and points north. A site with no azimuth gets a diamond.
@@ -28,6 +44,9 @@ const PANEL_BASE = "M-6 1.5h12";
 const PANEL_DIAMOND = "M0-7l7 7-7 7-7-7z";
 
 const statusBadge = (status) =>
-  svg("svg", { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },
+  svg(
+    "svg",
+    { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },
     svg("circle", { r: 7, fill: STATUSES[status].colour }),
-    svg("path", { d: STATUSES[status].glyph }));
+    svg("path", { d: STATUSES[status].glyph }),
+  );

@@ -40,7 +40,10 @@ class Shapes {
 
   measure(shape) {
     const ring = this.firstRing[shape];
-    let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+    let left = Infinity,
+      top = Infinity,
+      right = -Infinity,
+      bottom = -Infinity;
     for (let i = this.firstPoint[ring]; i < this.firstPoint[ring + 1]; i++) {
       left = Math.min(left, this.x[i]);
       right = Math.max(right, this.x[i]);
@@ -64,8 +67,14 @@ class Shapes {
 
   /** Tell whether the shape's box meets the box from `min` to `max`. */
   meets(shape, min, max) {
-    const boxes = this.boxes, at = 4 * shape;
-    return boxes[at] <= max.x && boxes[at + 2] >= min.x && boxes[at + 1] <= max.y && boxes[at + 3] >= min.y;
+    const boxes = this.boxes,
+      at = 4 * shape;
+    return (
+      boxes[at] <= max.x &&
+      boxes[at + 2] >= min.x &&
+      boxes[at + 1] <= max.y &&
+      boxes[at + 3] >= min.y
+    );
   }
 
   /** Return how far along the line from `a` to `b`, from 0 to 1, it crosses each edge. */

@@ -1,0 +1,74 @@
+// One row of a list of links or panels.
+
+const assumedMark = (item) =>
+  item.assumed_height &&
+  el("span.assumed", {
+    role: "img",
+    title: "Rests on an assumed height",
+    "aria-label": "rests on an assumed height",
+  });
+
+const panelBadge = (panel) =>
+  svg(
+    "svg",
+    { class: "badge panel", viewBox: "-10 -10 20 20", "aria-hidden": "true" },
+    svg(
+      "g",
+      {
+        transform: panel.azimuth_deg == null ? null : `rotate(${panel.azimuth_deg}) translate(0 4)`,
+      },
+      svg("path", {
+        d: panel.azimuth_deg == null ? PANEL_DIAMOND : PANEL_ARROW,
+        style: `fill:${panel.existing ? "#fff" : PANEL_YELLOW}`,
+      }),
+      panel.azimuth_deg != null && svg("path", { d: PANEL_BASE, style: "stroke-width:3" }),
+    ),
+  );
+
+/** A row that chooses a link or a panel, with two lines on the left and two on the right. */
+function itemRow(item, actions, [below, right, rightBelow] = describeRow(item)) {
+  const light = () => actions.hover(item);
+  const unlight = () => actions.hover(null);
+  return el(
+    "li",
+    {},
+    el(
+      "button.row",
+      {
+        [`data-${item.kind}`]: item.id,
+        click: () => actions.choose(item),
+        mouseenter: light,
+        mouseleave: unlight,
+        focus: light,
+        blur: unlight,
+      },
+      item.kind === "link" ? statusBadge(item.status) : panelBadge(item),
+      el(
+        "span.lines",
+        {},
+        el("strong", {}, item.id, assumedMark(item)),
+        el("span.remark", {}, below),
+      ),
+      el("span.lines.number", {}, el("span", {}, right), el("span.remark", {}, rightBelow)),
+    ),
+  );
+}
+
+function describeRow(item) {
+  if (item.kind === "panel") {
+    return [
+      hostName(item),
+      count(item.elements, "element"),
+      item.existing ? "existing" : `cost ${money(item.cost)}`,
+    ];
+  }
+  const through = panelsOf([item])
+    .map((panel) => panel.id)
+    .join(", ");
+  return [
+    STATUSES[item.status].label +
+      (item.status === "served" ? ` by ${through}` : ` · ${metres(item.distance_m, 0)}`),
+    item.margin_db != null && gain(item.margin_db),
+    item.log10_outage != null && `outage ${outage(item.log10_outage)}`,
+  ];
+}
