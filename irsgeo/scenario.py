@@ -75,9 +75,10 @@ Number = Annotated[float, BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Cost = Annotated[Number, Field(ge=0, le=1e15)]
 Count = Annotated[Whole, Field(ge=0, le=10**12)]
-Elements = Annotated[Whole, Field(ge=0, le=MAX_ELEMENTS)]
+Elements = Annotated[Whole, Field(ge=1, le=MAX_ELEMENTS)]
 Height = Annotated[Number, Field(gt=0, le=1000)]
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
+Loss = Annotated[Number, Field(ge=0, le=300)]
 Unlimited = BeforeValidator(_none_if_unlimited)
 
 
@@ -149,7 +150,7 @@ class SiteSettings(Section):
     )
     min_distance_m: Number = _about("The shortest hop, panel to terminal.", 3, ge=0)
     max_distance_m: Number = _about("The longest hop, panel to terminal.", 300, gt=0, le=20_000)
-    max_per_facade: Count = _about("The most panels on one facade.", 1, ge=1)
+    max_per_facade: Whole = _about("The most panels on one facade.", 1, ge=1, le=1_000_000)
     path: Path | None = _about("Your own sites, as points, in place of the facades' sites.")
     crs: str | None = _crs("`path`")
     layer: str | None = _layer("`path`")
@@ -185,8 +186,8 @@ class RadioSettings(Section):
     )
     li_nu: Annotated[Number, Field(ge=0, le=1)] | None = _about("ν in ω·P^ν.")
     threshold_db: Decibels = _about("The SINR below which a link is out.", 8)
-    panel_loss_db: Decibels = _about("The loss in the panel.", 2, ge=0)
-    margin_db: Decibels = _about("A reserve for what the model leaves out.", 4, ge=0)
+    panel_loss_db: Loss = _about("The loss in the panel.", 2)
+    margin_db: Loss = _about("A reserve for what the model leaves out.", 4)
     path_loss_exponent: Number = _about("α, for each hop.", 2, gt=0, le=10)
     a0: Number = _about("The paper model's gain of a hop of 1 m.", 1, ge=1e-30, le=1e30)
     channel_variance: Number = _about("σ² of each fading channel.", 1, ge=1e-12, le=1e12)
@@ -199,15 +200,19 @@ class RadioSettings(Section):
     def _check_loop_interference(self) -> Self:
         if (self.li_omega is None) != (self.li_nu is None):
             raise ValueError("radio.li_omega and radio.li_nu go together: set both or neither")
+        defaults = {"residual_li_dbm": type(self).model_fields["residual_li_dbm"].default}
+        defaults |= PAPER_DEFAULTS["radio"] if self.model == "paper" else {}
+        if self.li_omega is not None and self.residual_li_dbm != defaults["residual_li_dbm"]:
+            raise ValueError("Set radio.residual_li_dbm, or radio.li_omega and li_nu, but not both")
         return self
 
 
 class PanelSettings(Section):
     """Sizes and costs. Costs are placeholders, in your own unit."""
 
-    min_elements: Elements = _about("The smallest panel.", 256)
-    max_elements: Elements = _about("The largest panel.", 4096, ge=1)
-    element_step: Elements = _about("Sizes rise from the smallest in these steps.", 256, ge=1)
+    min_elements: Whole = _about("The smallest panel.", 256, ge=0, le=MAX_ELEMENTS)
+    max_elements: Elements = _about("The largest panel.", 4096)
+    element_step: Elements = _about("Sizes rise from the smallest in these steps.", 256)
     fixed_cost: Cost = _about("The cost of any panel.", 1000)
     cost_per_element: Cost = _about("The cost of each element.", 0.5)
     cost_per_height_m: Cost = _about("The cost of each metre of mounting height.", 50)
@@ -239,7 +244,7 @@ class SolveSettings(Section):
     algorithm: Algorithm = _about("`exact` proves its result; the others are the paper's.", "exact")
     time_limit_s: Number = _about("After this, `exact` returns its best plan and gap.", 60, gt=0)
     seed: Annotated[Whole, Field(ge=0)] = _about("For `lpr-ra` and for simulation.", 0)
-    rounding_trials: Count = _about("The most trials of `lpr-ra`.", 50, ge=1, le=1_000_000)
+    rounding_trials: Whole = _about("The most trials of `lpr-ra`.", 50, ge=1, le=1_000_000)
     plan_direct_links: bool = _about("Plan panels for links that have a clear line too.", False)
 
 

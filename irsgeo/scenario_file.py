@@ -162,21 +162,11 @@ def _validated(tables: dict[str, Any], file: Path | None, overrides: Mapping[str
         overridden = any(f"{name}.".startswith(f"{key}.") for name in flatten(overrides))
         place = f"{file}: " if file and not overridden else ""
         raise InputError(place + _explained(key, first)) from None
-    if scenario.radio.li_omega is not None and "radio.residual_li_dbm" in flatten(tables):
-        _check_one_loop_interference(overrides)
     for key in scenario.batch.sweep:
         if key not in SETTINGS:
             raise InputError(f"batch.sweep: {_unknown(key)}")
     scenario._file = file.absolute() if file else None
     return scenario
-
-
-def _check_one_loop_interference(overrides: Mapping[str, Any]) -> None:
-    # ω·P^ν wins over the fixed power, so only an override of the latter would be lost unseen.
-    if "radio.residual_li_dbm" in flatten(overrides):
-        raise InputError(
-            "radio.residual_li_dbm has no effect while radio.li_omega and radio.li_nu are set."
-        )
 
 
 def _explained(key: str, error: ErrorDetails) -> str:

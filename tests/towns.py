@@ -57,7 +57,7 @@ MIRROR = ("mirror", -20, 40, 20, 55, 15)
 ACROSS = ((-25, 0, 1.5), (25, 0, 1.5))
 
 
-def random_town(seed, blocks=4, link_count=12):
+def random_town(seed, blocks=4, link_count=12, blocked=False):
     """Return shapes, heights and link ends: turned blocks, terraces, courtyards and L-shapes."""
     rng = np.random.default_rng(seed)
     shapes = []
@@ -85,6 +85,10 @@ def random_town(seed, blocks=4, link_count=12):
         under = heights[shapely.dwithin(shapes, shapely.Point(xy), 0.3)]
         if len(under) == 0 or rng.random() < 0.3:
             ends.append((*xy, under.max(initial=0) + rng.uniform(1, 6)))
+            if blocked and len(ends) % 2 == 0:
+                line = shapely.LineString(ends[-2:])
+                if heights[shapely.intersects(shapes, line)].max(initial=0) < ends[-1][2]:
+                    del ends[-2:]
     return shapes, heights, list(zip(ends[::2], ends[1::2], strict=True))
 
 

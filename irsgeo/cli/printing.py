@@ -54,9 +54,8 @@ def show_plan(plan: "Plan", folder: Path) -> None:
     show(f"  Panels  {summary.panels:,}{existing}, with {summary.elements:,} elements")
     show(f"  Cost    {amount(summary.cost)}" + ("" if budget is None else f" of {amount(budget)}"))
     if plan.solver.algorithm != "evaluate":
-        show(
-            f"  Solver  {plan.solver.algorithm}: {_ending(plan.solver)}, in {plan.solver.seconds:.2f} s"
-        )
+        solver = plan.solver
+        show(f"  Solver  {solver.algorithm}: {_ending(solver)}, in {solver.seconds:.2f} s")
     unserved = links[~links["status"].isin(["served", "direct"])]
     if len(unserved) <= _REASONS_SHOWN:
         for name, reason in zip(unserved["id"], unserved["reason"], strict=True):

@@ -8,7 +8,7 @@ import shapely
 from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.walls import Walls, first_largest
 
-MAX_TURN_DEG = 10.0
+MAX_TURN_DEG = 10.5  # Not 10, at which rounding would decide every corner of a 36-sided tower.
 MAX_BOW_M = 0.15
 
 
@@ -67,7 +67,7 @@ def join_facades(walls: Walls) -> Facades:
     wall_start = np.append(start, len(starts_facade))
     wall_facade = np.cumsum(starts_facade) - 1
     dx_m, dy_m = _chords(walls, start, wall_start[1:])
-    chord_m = np.sqrt(dx_m**2 + dy_m**2)
+    chord_m = np.maximum(np.sqrt(dx_m**2 + dy_m**2), 1e-12)
     building = walls.building[start]
     return Facades(
         wall_start=wall_start,
@@ -97,8 +97,8 @@ def _split_curves(walls: Walls, starts_facade: Bools) -> None:
         is_loop = chord_m == 0
         bow_m = np.abs(x_m * dy_m[run] - y_m * dx_m[run]) / np.where(is_loop, 1, chord_m)
         bow_m[is_loop] = np.hypot(x_m, y_m)[is_loop]
-        farthest = first_largest(bow_m, np.flatnonzero(np.diff(run, prepend=-1)))
-        bent = (bow_m[farthest] > MAX_BOW_M) | is_loop[farthest]
+        farthest = first_largest(bow_m, np.flatnonzero(np.diff(run, prepend=-1)), tolerance=1e-3)
+        bent = ((bow_m[farthest] > MAX_BOW_M) | is_loop[farthest]) & (wall[farthest] > start)
         cut = wall[farthest[bent]]
         starts_facade[cut] = True
         start, stop = np.append(start[bent], cut), np.append(cut, stop[bent])

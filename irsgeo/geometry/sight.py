@@ -56,10 +56,10 @@ class _WallViews(NamedTuple):
 
     def take(self, keep: Bools) -> Self:
         index = np.flatnonzero(keep)
-        return type(self)(*(field[index] for field in self))
+        return self._make(field[index] for field in self)
 
     def join(self, other: Self) -> Self:
-        return type(self)(*map(np.concatenate, zip(self, other, strict=True)))
+        return self._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 def look_in_groups(

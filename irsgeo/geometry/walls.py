@@ -50,7 +50,7 @@ class Walls:
 
 
 def cut_walls(footprints: Objects) -> Walls:
-    """Cut polygons into walls. Their winding and first vertices make no difference."""
+    """Cut polygons into walls. Their winding makes no difference."""
     x_m, y_m, ring, ring_building = _vertices(footprints)
     edge = np.flatnonzero((ring[1:] == ring[:-1]) & ((np.diff(x_m) != 0) | (np.diff(y_m) != 0)))
     ring = ring[edge]
@@ -78,32 +78,32 @@ def cut_walls(footprints: Objects) -> Walls:
     )
 
 
+def first_largest(values: Floats, run_start: Ints, tolerance: float) -> Ints:
+    """Return the index of each run's first value that is within `tolerance` of its largest.
+
+    The tolerance keeps rounding from deciding the ties of a symmetric building.
+    """
+    largest = np.maximum.reduceat(values, run_start)
+    size = np.diff(run_start, append=len(values))
+    is_largest = np.flatnonzero(values >= np.repeat(largest - tolerance, size))
+    return is_largest[np.searchsorted(is_largest, run_start)]
+
+
 def _vertices(footprints: Objects) -> tuple[Floats, Floats, Ints, Ints]:
-    # The normal form has clockwise shells, so each ring is read backwards.
-    normal = shapely.normalize(footprints)
-    ring_count = shapely.get_num_interior_rings(normal).astype(np.int64) + 1
-    ring_building = np.repeat(np.arange(len(normal)), ring_count)
-    size = shapely.get_num_coordinates(normal).astype(np.int64)[ring_building]
+    """Return x, y and ring of each vertex, and each ring's building."""
+    oriented = shapely.orient_polygons(footprints)
+    ring_count = shapely.get_num_interior_rings(oriented).astype(np.int64) + 1
+    ring_building = np.repeat(np.arange(len(oriented)), ring_count)
+    # Making an object of each ring is slow, and needed only where there are courtyards.
+    size = shapely.get_num_coordinates(oriented).astype(np.int64)[ring_building]
     holed = ring_count > 1
-    size[holed[ring_building]] = shapely.get_num_coordinates(shapely.get_rings(normal[holed]))
-    ring = np.repeat(np.arange(len(size)), size)
-    backwards = (2 * np.cumsum(size) - size - 1)[ring] - np.arange(len(ring))
-    points = shapely.get_coordinates(normal)
-    return points[backwards, 0], points[backwards, 1], ring, ring_building
+    size[holed[ring_building]] = shapely.get_num_coordinates(shapely.get_rings(oriented[holed]))
+    x_m, y_m = shapely.get_coordinates(oriented).T
+    return x_m, y_m, np.repeat(np.arange(len(size)), size), ring_building
 
 
 def _from_sharpest(turn_rad: Floats, ring_start: Ints, ring_size: Ints) -> Ints:
-    # Rounded, so that the four corners of a rectangle tie whatever the last digits say.
-    sharpest = first_largest(turn_rad.round(3), ring_start)
+    sharpest = first_largest(turn_rad, ring_start, tolerance=0.01)
     start, size = np.repeat(ring_start, ring_size), np.repeat(ring_size, ring_size)
     order = np.arange(len(turn_rad)) + np.repeat(sharpest - ring_start, ring_size)
     return np.where(order >= start + size, order - size, order)
-
-
-def first_largest(values: Floats, run_start: Ints) -> Ints:
-    """Return the index of the first largest value in each run."""
-    largest = np.maximum.reduceat(values, run_start)
-    is_largest = np.flatnonzero(
-        values == np.repeat(largest, np.diff(run_start, append=len(values)))
-    )
-    return is_largest[np.searchsorted(is_largest, run_start)]

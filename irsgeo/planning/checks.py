@@ -139,7 +139,8 @@ CHECKS: dict[Check, Callable[[Trial, Ground], str]] = {
         f"than the smallest panel's {failed.site('min_elements').min():,}"
     ),
     is_not_excluded: lambda failed, _: (
-        f"no permission: sites.exclude rules out area {_listed(sorted(set(failed.site('exclusion'))))}"
+        "no permission: sites.exclude rules out area "
+        + _listed(sorted(set(failed.site("exclusion"))))
     ),
     is_free: lambda failed, _: (
         f"an existing panel in the way: {_listed(sorted(set(failed.site('taken_by'))))}"

@@ -184,7 +184,8 @@ def _breaches(panels: pd.DataFrame, scenario: Scenario) -> list[Notice]:
         budget = ", ".join(
             f"{name} = {amount(value)}" for name, value in scenario.budget if value is not None
         )
-        message = f"Over budget ({budget}): {len(new)} new panels of {elements:,} elements cost {amount(cost)}."
+        spent = f"{len(new)} new panels of {elements:,} elements cost {amount(cost)}"
+        message = f"Over budget ({budget}): {spent}."
         notices.append(Notice("budget_breach", message, "warning"))
     return notices
 

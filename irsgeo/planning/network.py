@@ -125,7 +125,7 @@ def _place_terminals(
     terminals.loc[held, "reason"] = _indoor_reasons(terminals.iloc[held], holder, ground)
     return terminals, counted(
         "wall_mounted",
-        f"Terminals up to {WALL_MOUNTED_M} m inside a wall, taken as wall-mounted and moved outside",
+        f"Wall-mounted terminals, up to {WALL_MOUNTED_M} m inside a wall, moved outside",
         sorted(terminals["id"].iloc[inside[is_moved]]),
     )
 

@@ -90,7 +90,7 @@ def serve_problem(survey: Survey, scenario: Scenario) -> ServeProblem:
     return ServeProblem(
         candidates=candidates,
         share=csr_array(matrix, shape=(len(log_target), size_count.sum())),
-        need=1.0 - np.bincount(up["link"], given, minlength=len(log_target)),
+        need=np.asarray(1 - np.bincount(up["link"], given, len(log_target)), dtype=float),
         weight=network.links["weight"].to_numpy(float),
         limits=limits_of(scenario),
     )

@@ -66,20 +66,25 @@ def verdicts(case: Case) -> dict[int, Verdict]:
     reachable = set(alone.index[alone >= 1 - TARGET_TOLERANCE])
     short = _shortfalls(case, table)
 
-    found = {}
-    for link in unserved.tolist():
+    def judge(link: int) -> Verdict:
         has_path = coverage.has_path[link]
         if has_path and (case.scenario.solve.objective == "min-outage" or link not in short):
-            found[link] = Verdict("below_target", _panels_fall_short(case, link, ways.get(link)))
-        elif link in ways:
-            found[link] = Verdict("not_selected", _left_out(case, link, ways[link]))
+            return Verdict("below_target", _panels_fall_short(case, link, ways.get(link)))
+        if link not in short:
+            return Verdict("no_common_facade", case.survey.no_site_reasons[link])
+        if link in ways:
+            verdict = Verdict("not_selected", _left_out(case, link, ways[link]))
         elif link in reachable:
-            found[link] = Verdict("not_selected", _facades_full(case, link, table))
-        elif link in short:
-            found[link] = short[link]
+            verdict = Verdict("not_selected", _facades_full(case, link, table))
         else:
-            found[link] = Verdict("no_common_facade", case.survey.no_site_reasons[link])
-    return found
+            verdict = short[link]
+        # Its margin is that of the panels that happen to be in its sight, so say which is which.
+        if has_path and not np.isnan(margin := coverage.margin_db[link]):
+            aside = f" The plan's present panels leave it {-margin:.1f} dB short."
+            return verdict._replace(reason=verdict.reason + aside)
+        return verdict
+
+    return {link: judge(link) for link in unserved.tolist()}
 
 
 def _one_panel(case: Case, free: pd.DataFrame, need: Floats) -> dict[int, _Way]:
@@ -133,7 +138,8 @@ def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
         else:
             reason = (
                 f"The best site, {places[row]}, is {-margins_db[row]:.1f} dB short at its largest "
-                f"size of {elements[row]:,} elements. {_size_that_would_do(needed[row], radio.frequency_ghz)}"
+                f"size of {elements[row]:,} elements. "
+                + _size_that_would_do(needed[row], radio.frequency_ghz)
             )
         found[one] = Verdict("below_target", reason, margins_db[row])
     return found
@@ -174,7 +180,10 @@ def _panels_fall_short(case: Case, link: int, way: _Way | None) -> str:
 
 def _left_out(case: Case, link: int, way: _Way) -> str:
     if way.panels == 1:
-        offer = f"A panel of {way.elements:,} elements {way.where} would serve it, for {amount(way.cost)}"
+        offer = (
+            f"A panel of {way.elements:,} elements {way.where} would serve it, "
+            f"for {amount(way.cost)}"
+        )
     else:
         offer = (
             f"{way.panels} more panels, of up to {way.elements:,} elements in all, would serve it, "
@@ -204,7 +213,7 @@ def _obstacle(case: Case, link: int, way: _Way) -> str:
     if case.survey.network.links["weight"].iat[link] == 0:
         return "its weight is 0"
     if case.scenario.radio.outage != "exact":
-        return f'the plan was chosen by radio.outage = "{case.scenario.radio.outage}", not the exact outage'
+        return f'the plan was chosen by radio.outage = "{case.scenario.radio.outage}"'
     if solver.status == "time_limit":
         return f"the solver stopped at solve.time_limit_s ({case.scenario.solve.time_limit_s:g})"
     return f'{solver.algorithm} did not choose it; solve.algorithm = "exact" finds the best plan'

@@ -49,7 +49,7 @@ def with_simulation(plan: Plan, survey: Survey, coverage: Coverage, progress: Pr
         ),
         *counted(
             "simulated_apart",
-            "Simulated links whose exact outage is outside the confidence interval, as a few are by chance",
+            "Simulated links whose exact outage is outside the confidence interval",
             ids[shows & ~agrees],
             "warning",
         ),

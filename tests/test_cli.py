@@ -1,0 +1,163 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import irsgeo as library
+from irsgeo.cli import progress_bar
+from irsgeo.planning import planner
+from tests import towns
+from tests.commands import irsgeo
+
+FILES = ("--buildings", "town.geojson", "--terminals", "ends.geojson")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_town(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("IRSGEO_DEBUG", raising=False)
+    towns.boxes(towns.SCREEN, towns.MIRROR).to_file("town.geojson")
+    towns.links(towns.ACROSS).to_file("ends.geojson")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def stored(folder):
+    return json.loads(Path(folder, "plan.json").read_bytes())
+
+
+def test_the_demo_ends_with_a_summary_and_its_map():
+    done = subprocess.run(
+        [sys.executable, "-m", "irsgeo", "demo"], capture_output=True, text=True, check=True
+    )
+    summary = stored("maps/helsinki")["summary"]
+    assert (summary["links"], summary["direct"]) == (50, 0)
+    assert f"{summary['served']} of 50 served" in done.stdout
+    assert "proven optimal" in done.stdout
+    assert Path(done.stdout.splitlines()[-1].removeprefix("Map: ")).is_file()
+    assert "Warning" in done.stderr
+    assert "Warning" not in done.stdout
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "irsgeo", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "evaluate" in done.stdout
+    assert not re.search(r"numpy|pandas|pydantic", done.stderr)
+
+
+def test_two_files_are_enough():
+    ended = irsgeo("plan", *FILES, "--set", "report.formats=[kml]")
+    assert (ended.code, stored("maps/town")["summary"]["served"]) == (0, 1)
+    assert "plan.kml" in contents("maps/town")
+
+
+def test_an_unserved_link_is_a_result_with_its_reason():
+    ended = irsgeo("plan", *FILES, "--set", "sites.max_incidence_deg=5", "--out", "here")
+    assert ended.code == 0
+    assert stored("here")["links"][0]["reason"] in ended.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plan"], "buildings"),
+        (["plan", "missing.toml"], "missing.toml"),
+        (["plan", "town.geojson"], "--buildings"),
+        (
+            ["plan", "--buildings", "nowhere.geojson", "--terminals", "ends.geojson"],
+            "nowhere.geojson",
+        ),
+        (["plan", "--buildings", "town.geojson"], "terminals"),
+        (["plan", *FILES, "--set", "budget.max_costs=5"], "Did you mean budget.max_cost?"),
+        (["plan", *FILES, "--set", "sites.spacing_m=0.0001"], "sites.spacing_m"),
+        (["plan", *FILES, "--set", "nonsense"], "section.key=value"),
+        (["plan", *FILES, "--set", "report.basemap=Nowhere"], "report.basemap"),
+        (["plan", *FILES, "--out", "town.geojson"], "--out"),
+        (["evaluate", *FILES, "--panels", "ends.geojson"], "elements"),
+        (["compare", *FILES, "--budget", "-1"], "budget.max_cost"),
+        (["inspect", "line\nbreak.geojson"], "break.geojson"),
+        (["paper", "--runs", "0"], "runs"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(arguments, message):
+    ended = irsgeo(*arguments)
+    assert (ended.code, ended.out, ended.err.count("\n")) == (2, "", 1)
+    assert message in ended.err
+    assert not Path("maps").exists()
+
+
+def test_a_failure_is_one_line_and_leaves_earlier_results_whole(monkeypatch):
+    irsgeo("plan", *FILES)
+    before = contents("maps/town")
+    monkeypatch.setattr(planner, "assemble", lambda *_: 1 / 0)
+    ended = irsgeo("plan", *FILES, "--set", "radio.duplex=half")
+    assert (ended.code, ended.err.count("\n")) == (1, 1)
+    assert contents("maps/town") == before
+
+
+def test_a_name_cannot_leave_the_output_folder_or_steer_the_terminal():
+    ended = irsgeo("plan", *FILES, "--set", "name=../../\x1b[31m잠실")
+    assert [path.name for path in Path("maps").iterdir()] == ["31m잠실"]
+    assert "\x1b" not in ended.out
+
+
+def test_init_writes_a_scenario_whose_every_comment_is_a_valid_setting():
+    assert irsgeo("init", "my city").code == 0
+    file = Path("my city/scenario.toml")
+    assert library.load_scenario(file).name == "my city"
+    file.write_text(
+        re.sub(r'^# (?=\w+ =|\[|")', "", file.read_text("utf-8"), flags=re.MULTILINE), "utf-8"
+    )
+    uncommented = library.load_scenario(file)
+    assert uncommented.batch.sweep == {"radio.duplex": ("full", "half")}
+    assert uncommented.solve == library.load_scenario().solve
+
+    edited = file.read_bytes()
+    assert irsgeo("init", "my city").code == 2
+    assert file.read_bytes() == edited
+
+
+def test_inspect_prints_json():
+    read = json.loads(irsgeo("inspect", "town.geojson", "--json").out)
+    assert (read["buildings"], read["footprint_area_m2"]) == (2, pytest.approx(160 + 600, abs=1))
+
+
+def test_evaluate_leaves_the_plan_that_it_reads():
+    irsgeo("plan", *FILES)
+    before = contents("maps/town")
+    assert irsgeo("evaluate", *FILES, "--panels", "maps/town/panels.geojson").code == 0
+    assert stored("maps/town/evaluated")["links"] == stored("maps/town")["links"]
+    assert Path("maps/town/plan.json").read_bytes() == before["plan.json"]
+
+
+def test_compare_prints_its_three_tables():
+    ended = irsgeo("compare", *FILES, "--budget", "100", "--budget", "5000")
+    for row in (r"lpr-ga +1 +1", r"half +1 +1", r"100 +0 +0", r"5,000 +1 +1"):
+        assert re.search(row, ended.out)
+    assert set(contents("maps/town")) == {"compare.csv", "compare.png"}
+
+
+@pytest.mark.parametrize("on_a_terminal", [True, False])
+def test_long_steps_show_progress_on_standard_error(on_a_terminal, monkeypatch, capsys):
+    monkeypatch.setattr(progress_bar, "_LOG_EVERY_S", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: on_a_terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress_bar.progress_bar() as progress:
+        progress("Tracing", 3, 4)
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert re.search(r"Tracing.*(75%|3 of 4)", printed.err)
+
+
+def test_malmo_around_a_corner(real_data):
+    city = real_data / "cities" / "malmo_overpass.geojson"
+    Path("ends.csv").write_text("lon,lat\n13.00545,55.59069\n13.00481,55.59090\n")
+    assert irsgeo("plan", "--buildings", city, "--terminals", "ends.csv", "--out", "out").code == 0
+    (link,) = stored("out")["links"]
+    assert (link["status"], bool(link["blocked_by"])) == ("served", True)

@@ -1,0 +1,58 @@
+"""Rewrite the tables in docs/scenario.md from the settings themselves. A test keeps them equal."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from irsgeo.scenario import PAPER_DEFAULTS, Scenario
+from irsgeo.scenario_file import SECTIONS
+
+PAGE = Path(__file__).parent.parent / "docs" / "scenario.md"
+MARK = "<!-- tools/scenario_reference.py writes the rest of this page. -->\n"
+_BOUNDS = {
+    "minimum": "≥",
+    "ge": "≥",
+    "exclusiveMinimum": ">",
+    "gt": ">",
+    "maximum": "≤",
+    "le": "≤",
+    "exclusiveMaximum": "<",
+    "lt": "<",
+}
+
+
+def allowed(schema: dict[str, Any]) -> str:
+    """Describe the values that a JSON schema allows."""
+    schema = schema.get("anyOf", [schema])[0]
+    schema = schema.get("items", schema)
+    choices = [f"`{choice}`" for choice in schema.get("enum", [])]
+    return ", ".join(
+        choices + [f"{sign} {schema[key]:.7g}" for key, sign in _BOUNDS.items() if key in schema]
+    )
+
+
+def cell(value: object) -> str:
+    """Write a default as it is written in TOML."""
+    return "" if value in (None, {}) else f"`{json.dumps(value)}`"
+
+
+def page() -> str:
+    """Return the page as it should be."""
+    lines = [PAGE.read_text("utf-8").partition(MARK)[0] + MARK]
+    for name, section in {"": Scenario, **SECTIONS}.items():
+        paper = PAPER_DEFAULTS.get(name, {})
+        lines += [f"## `[{name}]`\n\n{section.__doc__}" if name else "## Top level", ""]
+        lines += ["| Key | Default |" + " Paper |" * bool(paper) + " Range | Meaning |"]
+        lines += ["|---" * (4 + bool(paper)) + "|"]
+        for key, schema in section.model_json_schema()["properties"].items():
+            if name or key not in SECTIONS:
+                cells = [f"`{key}`", cell(schema["default"]), *[cell(paper.get(key))] * bool(paper)]
+                lines.append(
+                    "| " + " | ".join([*cells, allowed(schema), schema["description"]]) + " |"
+                )
+        lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")
