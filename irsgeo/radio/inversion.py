@@ -87,7 +87,8 @@ def _saddle(law: Law, u: Floats, elements: Floats, lower: Bools) -> tuple[Floats
     # Bisect ln s for the lower tail, and the logit of p/decay for the upper.
     position = np.where(lower, -np.log(u), -45.0)
     step = np.where(lower, np.log(2 * elements + 1), 60.0)
-    for _ in range(20):
+    # Stop well within the peak, whose width is about 1/√L.
+    for _ in range(10 + math.ceil(math.log2(elements.max()) / 2)):
         step = step / 2
         trial = position + step
         s = np.where(lower, np.exp(trial), -law.decay * expit(-trial))

@@ -21,7 +21,7 @@ _BAND_OF_SIZE = np.searchsorted([b[0] for b in _BANDS[1:]], np.arange(_BANDS[-1]
 # The grid is even in asinh(ln(x/mean) / _CORE): finest at the mean, where large panels' outage
 # turns from 0 to 1. Below it the first cell is extended, and above it the function is constant.
 _CORE = 0.25
-_CELLS = 512
+_CELLS = 384
 _FIRST, _LAST = math.asinh(-660 / _CORE), math.asinh(26 / _CORE)
 _CELL_WIDTH = (_LAST - _FIRST) / _CELLS
 

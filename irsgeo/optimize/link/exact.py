@@ -2,23 +2,16 @@
 
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 
-from irsgeo.arrays import Floats, Ints
-from irsgeo.optimize.highs import FEASIBILITY_TOLERANCE, Outcome, Program, minimise
+from irsgeo.arrays import Ints
+from irsgeo.optimize.link.branching import branch_and_bound
 from irsgeo.optimize.link.dominance import unbeaten
 from irsgeo.optimize.link.frontier import best_plan
 from irsgeo.optimize.link.model import OPTIMALITY_TOLERANCE, Answer, Model, log_sum
 from irsgeo.optimize.link.offers import Offers, affordable_offers, most_panels
 from irsgeo.optimize.link.pricing import price
-from irsgeo.optimize.link.program import (
-    COST_ROW,
-    most_gain,
-    to_elements,
-    to_variables,
-)
 
 # Plans whose gains differ by less than this fraction are equally good.
 _TIE = OPTIMALITY_TOLERANCE / 10
@@ -32,16 +25,6 @@ _CURVED_EFFORT = 200_000_000
 # And how many to try for a cheaper plan, once the gain is proven.
 _THRIFT_EFFORT = 3_000_000
 
-# On programs this small, HiGHS's own searches for a first plan take longer than the proof.
-_SETTINGS = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-}
-
 
 def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answer:
     """Return the optimum, or at the time limit the best plan found and a bound.
@@ -49,7 +32,7 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
     Args:
         model: The problem.
         time_limit_s: The time for the search.
-        cheapest: Go on to find the cheapest of the optimal plans.
+        cheapest: Once the optimum is proven, still look for an equal plan that costs less.
     """
     deadline = time.monotonic() + time_limit_s
     offers, log_unit = affordable_offers(model)
@@ -69,12 +52,12 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
     shortfall, bound, timed_out = pricing.shortfall, pricing.bound, False
     panels = most_panels(offers, model.limits)
     effort = _LINEAR_EFFORT if model.log_gain is None else _CURVED_EFFORT
-    # Search the most promising offers first: a better plan rules out more of the others.
-    core_size, unsearched = _FIRST_CORE, 0.0
+    core_size, beyond_core = _FIRST_CORE, pricing.bound
+    # Search a growing core of the most promising offers. Each better plan rules out more.
     while not timed_out:
         least = gain(best) * (1 - _TIE)
         proven = bound <= gain(best) * (1 + _TIE)
-        if pricing.bound - unsearched < least or (proven and not cheapest):
+        if beyond_core < least or (proven and not cheapest):
             break
         alive = np.flatnonzero(pricing.bound - shortfall >= least)
         panels = min(panels, pricing.most_panels(least))
@@ -83,17 +66,18 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
         order = np.argsort(shortfall, kind="stable")
         rows, rest = np.split(order, [core_size if len(order) > 2 * core_size else len(order)])
         core, core_bound = offers[np.sort(rows)], -math.inf
-        found = best_plan(
-            core, model, pricing.prices, least, _THRIFT_EFFORT if proven else effort, deadline
-        )
-        if found is None and proven:
-            break
+        effort = min(effort, _THRIFT_EFFORT) if proven else effort
+        halfway = (time.monotonic() + deadline) / 2  # Leave HiGHS its turn.
+        found = best_plan(core, model, pricing.prices, least, effort, halfway)
         if found is None:
-            found, outcome = _branch_and_bound(core, model, best, deadline)
+            if proven:
+                break
+            found, outcome = branch_and_bound(core, model, best, deadline)
             core_bound, timed_out = -outcome.bound, outcome.status == "time_limit"
         best = better(best, found)
-        core_size, unsearched = core_size * _CORE_GROWTH, shortfall[rest].min(initial=np.inf)
-        bound = min(bound, max(core_bound, pricing.bound - unsearched, gain(best)))
+        beyond_core = pricing.bound - shortfall[rest].min(initial=np.inf)
+        bound = min(bound, max(core_bound, beyond_core, gain(best)))
+        core_size *= _CORE_GROWTH
     return Answer(best, math.log(bound) + log_unit, timed_out)
 
 
@@ -124,32 +108,3 @@ def _greedy(offers: Offers, model: Model) -> Ints:
             panels, spare_elements = panels - 1, spare_elements - size
             spare_cost -= fixed + rate * size
     return elements
-
-
-def _branch_and_bound(
-    offers: Offers, model: Model, start: Ints, deadline: float
-) -> tuple[Ints, Outcome]:
-    """Return the best plan that passes our own check, and how the search ended."""
-    program = most_gain(offers, model, integer=True)
-    found, outcome = _solve(program, offers, model, start, deadline)
-    if found is None and outcome.x is not None:
-        # HiGHS overspent within its tolerance. Its bound stands; find a plan well within budget.
-        row_upper: Floats = np.array(program.row_upper)
-        row_upper[COST_ROW] *= 1 - 10 * FEASIBILITY_TOLERANCE
-        found, _ = _solve(replace(program, row_upper=row_upper), offers, model, start, deadline)
-    return start if found is None else found, outcome
-
-
-def _solve(
-    program: Program, offers: Offers, model: Model, start: Ints, deadline: float
-) -> tuple[Ints | None, Outcome]:
-    outcome = minimise(
-        program,
-        start=to_variables(start, offers, model),
-        time_limit_s=deadline - time.monotonic(),
-        settings=_SETTINGS,
-    )
-    if outcome.x is None:
-        return None, outcome
-    elements = to_elements(outcome.x, offers, model)
-    return elements if model.candidates.fit(elements, model.limits) else None, outcome

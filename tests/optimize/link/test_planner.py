@@ -176,3 +176,16 @@ def test_a_gain_that_curves_upward_is_proven_among_many_near_equal_sites():
     # Each element adds more than the one before, so the best sites are filled in turn.
     assert choice.status == "optimal"
     assert choice.elements[np.argsort(u)[:5]].tolist() == [4096, 4096, 4096, 1280, 0]
+
+
+@pytest.mark.parametrize("blockage", [0, 0.05])
+def test_hundreds_of_sizes_against_exhaustive_search(blockage):
+    one, own = np.ones(3, int), np.arange(3)
+    candidates = Candidates(10 * one, 140 * one, 1, 7.0 * one, np.array([0.9, 0.7, 0.5]), own, one)
+    options = candidates.options()
+    gains = log_gain(np.array([20, 27, 33])[options.site], options.elements, "exact", blockage)
+    exact, every = (
+        minimize_outage(candidates, gains, Limits(max_cost=151), Method(algorithm))
+        for algorithm in ("exact", "exhaustive")
+    )
+    assert (exact.status, exact.elements.tolist()) == ("optimal", every.elements.tolist())
