@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
@@ -85,7 +85,8 @@ def parse_override(text: str) -> tuple[str, Any]:
     try:
         return key, tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):
-        if value.startswith("[") and value.endswith("]"):  # The shell ate the quotes.
+        is_list = key in SETTINGS and get_origin(SETTINGS[key].annotation) is tuple
+        if is_list or (value.startswith("[") and value.endswith("]")):  # The shell ate the quotes.
             return key, [parse_override(f"item={item}")[1] for item in _items(value)]
         return key, value
 

@@ -73,6 +73,7 @@ def test_a_resolved_scenario_loads_as_itself():
         ("radio.duplex = half", "half"),
         ("name=007", "007"),
         ("buildings.path=a=b.json", "a=b.json"),
+        ("sites.heights_m=4,8", [4, 8]),
         ("solve.plan_direct_links=true", True),
         ("report.formats=[kml, gpkg]", ["kml", "gpkg"]),
     ],

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,7 @@ def compare(
         scenario, buildings=buildings, terminals=terminals, links=links, progress=progress
     )
     check_objective(scenario, len(inputs.links))
+    import_module("cvxpy")  # Or the first algorithm that uses it would be timed with its import.
     trials = _Trials(survey(inputs, scenario, progress), scenario)
 
     studies: list[tuple[str, dict[str, Any]]] = [

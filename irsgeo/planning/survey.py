@@ -132,8 +132,8 @@ def _unseen_reasons(common: CommonSites, network: Network, scenario: Scenario) -
             f"The terminals are {distance_m:,.0f} m apart, more than two hops of "
             f"sites.max_distance_m ({reach_m:g})."
             if distance_m > 2 * reach_m
-            else f"No site is in sight of both terminals. Within {reach_m:g} m, {a} sees "
-            f"{seen[a_end]:,} places for a panel and {b} sees {seen[b_end]:,}. "
+            else f"No site is in sight of both terminals. Within {reach_m:g} m, terminal {a} sees "
+            f"{seen[a_end]:,} places for a panel and terminal {b} sees {seen[b_end]:,}. "
             "A higher terminal would see more."
         )
         for index, distance_m, a, b, a_end, b_end in zip(

@@ -63,7 +63,7 @@ def test_a_terminal_far_from_the_city_is_outside_the_data(east_m):
 def test_no_common_facade_counts_what_each_end_sees():
     link = result(boxes(SCREEN))
     assert (link["status"], link["blocked_by"]) == ("no_common_facade", "screen")
-    assert "L1a sees 10 places for a panel and L1b sees 10" in link["reason"]
+    assert "L1a sees 10 places for a panel and terminal L1b sees 10" in link["reason"]
 
 
 def test_terminals_too_far_apart():

@@ -1,4 +1,4 @@
-"""Writes maps/demo.html and the README's picture: `python -m tests.report.refresh_demo`."""
+"""Writes maps/demo.html and the README's picture: `python -m tools.refresh_demo`."""
 
 from pathlib import Path
 
