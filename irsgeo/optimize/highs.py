@@ -20,6 +20,7 @@ FEASIBILITY_TOLERANCE = 1e-6
 
 _SETTINGS: dict[str, object] = {
     "output_flag": False,
+    "parallel": "off",  # So that the choice among equal solutions does not vary with the cores.
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,

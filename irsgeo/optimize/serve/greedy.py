@@ -1,5 +1,7 @@
 """Good plans without a solver: add, swap and remove panels, many at a time."""
 
+import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,12 +38,12 @@ class _Moves:
         return np.bincount(move, per_entry, len(self.new)).astype(float)
 
 
-def improve(model: Model, plan: Bools) -> Bools:
+def improve(model: Model, plan: Bools, deadline: float = math.inf) -> Bools:
     """Spend on what serves the most weight for its price, and save where no link is lost."""
     best = trim(model, plan)
     for _ in range(_PASSES):
-        plan = trim(model, _grow(model, best, _CREDIT, by_price=True))
-        plan = trim(model, _grow(model, plan, 0.0, by_price=True))
+        plan = trim(model, _grow(model, best, _CREDIT, deadline))
+        plan = trim(model, _grow(model, plan, 0.0, deadline))
         if model.rank(plan) >= model.rank(best):
             break
         best = plan
@@ -76,7 +78,9 @@ def trim(model: Model, plan: Bools, *, swap: bool = True) -> Bools:
         plan = after
 
 
-def _grow(model: Model, plan: Bools, credit: float, *, by_price: bool) -> Bools:
+def _grow(
+    model: Model, plan: Bools, credit: float, deadline: float = math.inf, *, by_price: bool = True
+) -> Bools:
     weight = model.weight / model.weight.max(initial=0)
     limited = np.isfinite(model.allowance)
     unit_price = np.divide(1, model.allowance, np.zeros(3), where=model.allowance > 0)
@@ -86,7 +90,7 @@ def _grow(model: Model, plan: Bools, credit: float, *, by_price: bool) -> Bools:
     def worth(covered: Floats) -> Floats:
         return np.where(covered >= FULL, 1.0, credit * covered * (1 + covered) / 2)
 
-    while True:
+    while time.monotonic() < deadline:
         covered = model.covered(plan)
         displaced = _displaced(model, plan)
         helps = ~plan & (model.cover @ (covered < FULL) > 0)
@@ -104,8 +108,9 @@ def _grow(model: Model, plan: Bools, credit: float, *, by_price: bool) -> Bools:
             good = good[score[good] >= _NEARLY_BEST * score[good[0]]]
         after = _apply(model, plan, moves, good)
         if after is None:
-            return plan
+            break
         plan = after
+    return plan
 
 
 def _displaced(model: Model, plan: Bools) -> Ints:

@@ -40,7 +40,7 @@ def _relax(model: Model) -> tuple[Floats, float, float]:
     x, least_lost = _minimum(program, lost)
     # Weights too light for HiGHS to tell from 0 are left out, which keeps the bound true.
     held = lost * (lost > _ZERO * lost.max())
-    program = with_row(program, held, max(lost @ x, least_lost) * (1 + 1e-14))
+    program = with_row(program, held, max(float(lost @ x), least_lost) * (1 + 1e-14))
     x, least_cost = _minimum(program, np.append(model.cost, np.zeros(len(model.weight))))
     return x[: model.option_count], least_lost, least_cost
 

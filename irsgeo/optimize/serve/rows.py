@@ -16,21 +16,27 @@ from scipy import sparse
 from irsgeo.arrays import Floats, Ints
 from irsgeo.optimize.highs import Program
 from irsgeo.optimize.serve.model import FULL, Model
+from irsgeo.optimize.serve.reach import fewest_panels
+
+# Shares of 1e-6, and shares that fall short by as little, make HiGHS call worse plans optimal.
+# So it sees them rounded up, to this many steps for each panel that a link needs.
+_STEPS = 4096
 
 
 def program_of(model: Model) -> Program:
-    """Return the constraints, all as `matrix @ x <= row_upper`, with no objective yet."""
+    """Return the constraints, all as `matrix @ x <= row_upper`, with no objective yet.
+
+    Every true plan keeps to them, but so may a plan that leaves a link just short.
+    """
     links = len(model.weight)
-    rounded, rounded_link = _rounded_rows(model)
-    link = np.append(np.arange(links), rounded_link)
-    given_up = sparse.eye_array(links, format="csr")[link]
+    cover, link = _link_rows(model)
     shared = np.flatnonzero(model.capacity > 1)
     sites, _ = _group_rows(model, shared, model.site)
     facades, member = _group_rows(model, np.arange(model.option_count), model.facade)
     limited = np.isfinite(model.allowance)
     matrix = sparse.block_array(
         [
-            [-sparse.vstack([model.cover.T, rounded]), -given_up],
+            [-cover, -sparse.eye_array(links, format="csr")[link]],
             [sites, None],
             [facades, None],
             [sparse.csr_array(model.usage.T[limited]), None],
@@ -62,6 +68,28 @@ def _group_rows(model: Model, options: Ints, group: Ints) -> tuple[sparse.csr_ar
     _, first, row = np.unique(group[options], return_index=True, return_inverse=True)
     shape = (len(first), model.option_count)
     return sparse.csr_array((np.ones(len(row)), (row, options)), shape=shape), options[first]
+
+
+def _link_rows(model: Model) -> tuple[sparse.csr_array, Ints]:
+    """Return rows that a served link brings to 1 or more, and the link of each."""
+    fewest, short = fewest_panels(model)
+    rounded, rounded_link = _rounded_rows(model)
+    counted, counted_link = _counted_rows(model, fewest, short)
+    rows = sparse.vstack([model.cover.T, rounded, counted], format="csr")
+    link = np.concatenate([np.arange(len(fewest)), rounded_link, counted_link])
+    steps = np.repeat(_STEPS * fewest[link], np.diff(rows.indptr))
+    rows.data = np.ceil(rows.data * steps * FULL) / steps
+    return rows, link
+
+
+def _counted_rows(model: Model, fewest: Floats, short: Floats) -> tuple[sparse.csr_array, Ints]:
+    """Make links that need k > 1 panels count them, and need one more if any is too weak for k."""
+    link, share = model.cover.indices, model.cover.data
+    weak = short[link] + share < FULL
+    counted = model.cover.copy()
+    counted.data = 1 / (fewest[link] + weak)
+    tighter = np.unique(link[weak & (counted.data < share) & (fewest[link] > 1)])
+    return sparse.csr_array(counted.T)[tighter], tighter
 
 
 def _rounded_rows(model: Model) -> tuple[sparse.csr_array, Ints]:

@@ -44,6 +44,9 @@ def serve(
     model = simplify_shares(whole)
     if pruned and model.option_count:
         model = prune(model)
+        # With fewer options, more shares turn out to make no difference.
+        if (simpler := simplify_shares(model)).cover.nnz < 0.99 * model.cover.nnz:
+            model = prune(simpler)
 
     if method.algorithm in _BASELINES:
         answer = Answer(largest_gain_first(model))
