@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + at: bytes([at]).decode("cp1252", "replace") for at in range(128, 256)}
 
 
 def decode(data: bytes) -> tuple[str, bool]:
@@ -18,8 +19,17 @@ def decode(data: bytes) -> tuple[str, bool]:
     try:
         text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
     except UnicodeDecodeError:
+        if is_mostly_utf8(data):  # Text of two origins was joined.
+            return data.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
         return data.decode("cp1252", errors="replace"), True
     return text.lstrip("\ufeff"), False
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """Tell whether the bytes beyond ASCII are UTF-8 more often than not."""
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - faults >= max(faults, 1)
 
 
 def _encoding(data: bytes) -> str:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import geopandas as gpd
 import pandas as pd
+from shapely.errors import GEOSException
 
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
@@ -42,8 +43,10 @@ def _reading() -> Iterator[None]:
     gc.disable()
     try:
         yield
-    except MemoryError:
-        raise InputError("The input does not fit in memory. Cut it down to the area.") from None
+    except (MemoryError, GEOSException) as error:
+        if isinstance(error, MemoryError) or "bad_alloc" in str(error):
+            raise InputError("The input does not fit in memory. Cut it down to the area.") from None
+        raise InputError(f"The input has geometry past repair: {str(error).strip()}") from error
     finally:
         if was_on:
             gc.enable()

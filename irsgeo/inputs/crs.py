@@ -88,7 +88,7 @@ def reference_of(layer: Layer, request: Request) -> Reference:
         cause = str(error) if isinstance(error, InputError) else "is unknown"
         subject = f"{setting} =" if request.crs else f"{layer.name}: its CRS"
         raise InputError(
-            f"{subject} {str(stated)!r:.80} {cause}. Set {setting} to a code such as EPSG:32633."
+            f"{subject} {str(stated)!r:.80} {cause}. Set {setting} to its code, as EPSG:CODE."
         ) from None
     return reference
 
@@ -117,7 +117,7 @@ def check_numbers(layer: Layer, request: Request, reference: Reference, shapes: 
         stated = f"its CRS is {reference.label}" if reference.is_stated else "it states no CRS"
         raise InputError(
             f"{example}, which are not degrees, and {stated}. Set {setting} to their CRS, "
-            f"as in --set {setting}=EPSG:32633."
+            f"with --set {setting}=EPSG:CODE."
         )
 
 

@@ -42,7 +42,7 @@ def _polygons(rings: list[Any]) -> list[list[Any]]:
     """Give each hole, a counter-clockwise ring, to the smallest clockwise ring around it."""
     if len(rings) < 2:
         return [rings] if rings else []
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         outlines = np.array([shapely.linearrings([point[:2] for point in ring]) for ring in rings])
         areas, is_hole = shapely.polygons(outlines), shapely.is_ccw(outlines)
         size = shapely.area(areas)

@@ -69,6 +69,7 @@ def unit_of(column: str) -> str:
 def read_field(layer: Layer, ids: Objects | None, kind: Kind, *aliases: str) -> Floats:
     """Return each row's first value in the columns `aliases`, or NaN where it has none."""
     merged = np.full(len(layer.shapes), np.nan)
+    points_too = kind.whole or layer.decimal_commas
     for name in layer.columns.find(*aliases):
         in_feet = kind is HEIGHT and unit_of(name) == "ft"
         parse = partial(as_metres, unit_m=FOOT_M) if in_feet else kind.parse
@@ -78,7 +79,7 @@ def read_field(layer: Layer, ids: Objects | None, kind: Kind, *aliases: str) -> 
             good &= numbers == np.round(numbers)
         for row in np.flatnonzero(np.not_equal(values, np.array(None))).tolist():
             value = values[row]
-            if kind.parse is as_number and reads_two_ways(value, whole=kind.whole):
+            if kind.parse is as_number and reads_two_ways(value, points_too=points_too):
                 cause = f"{name} = {value!r} may hold thousands or decimals. Write it plainly."
                 raise layer.error(row, cause, ids)
             if not good[row] and not _is_left_out(value, kind):

@@ -24,7 +24,7 @@ from irsgeo.inputs.frames import from_frame
 from irsgeo.inputs.layer import LINE, POINT, POLYGON, Layer, Request
 from irsgeo.inputs.wkb import with_wkb
 from irsgeo.notices import Notice
-from irsgeo.text import decode
+from irsgeo.text import decode, is_mostly_utf8
 
 SHAPEFILE_SIDES = (".shx", ".dbf", ".prj", ".cpg")
 
@@ -74,18 +74,12 @@ def _read_shapefile(path: Path, copy: Path, name: str, request: Request) -> Laye
     with sides[".dbf"].open("rb") as stream:
         header = stream.read(32)
         stream.seek(int.from_bytes(header[8:10], "little"))
-        is_utf8 = ".cpg" not in sides and _is_utf8(stream.read(1 << 26))
+        is_utf8 = ".cpg" not in sides and is_mostly_utf8(stream.read(1 << 26))
     if int.from_bytes(header[4:8], "little") != (sides[".shx"].stat().st_size - 100) // 8:
         raise InputError(f"The .dbf and .shx files of {name} do not match. Export it again.")
     layer = _read(copy, name, "Shapefile", request, "UTF-8" if is_utf8 else None)
     crs = decode(sides[".prj"].read_bytes())[0].strip() if ".prj" in sides else ""
     return replace(layer, crs=crs or None, files=tuple(sides.values()))
-
-
-def _is_utf8(records: bytes) -> bool:
-    # A field of fixed width may end within a character, so a few faults do not decide.
-    text = records.decode(errors="replace")
-    return len(records) - len(text) > 2 * text.count("\ufffd")
 
 
 def _check_geopackage(copy: Path, name: str) -> None:
@@ -100,8 +94,8 @@ def _check_geopackage(copy: Path, name: str) -> None:
                     )
             for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys LIMIT 100000"):
                 _check_crs_text(" ".join(map(str, row)), name)
-    except sqlite3.Error as error:
-        raise InputError(f"{name} is damaged, cut off or no GeoPackage: {error}.") from None
+    except (sqlite3.Error, UnicodeError):
+        raise InputError(f"{name} is damaged, cut off, or SQLite but no GeoPackage.") from None
 
 
 def _runs_code(statement: str) -> bool:

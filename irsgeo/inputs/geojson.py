@@ -60,6 +60,11 @@ def layer_of(features: Iterator[Feature], name: str, kind: str, request: Request
             ids += [as_text(one) if type(one) in (str, int, float) else "" for one in own_ids]
             columns.add_rows(one or {} for one in properties)
             builder.add(list(geometries))
+            if len(builder.faults) > limits.MAX_MALFORMED:
+                raise InputError(
+                    f"{name} has more than {limits.MAX_MALFORMED:,} malformed features, which is "
+                    f"the limit. In the first, {next(iter(builder.faults.values()))}."
+                )
     except RecursionError:
         raise limits.too_deep(name) from None
     what = f"Features of {name} whose properties are no object and were ignored"
@@ -80,7 +85,7 @@ def _features(items: Iterable[Any], name: str, stated: list[Any], depth: int) ->
     if depth > limits.MAX_NESTING:
         raise limits.too_deep(name)
     for item in items:
-        if type(item) is list:
+        if type(item) is list and item:
             _check_list(item, name)
             yield from _features(item, name, stated, depth + 1)
             continue
@@ -100,7 +105,7 @@ def _features(items: Iterable[Any], name: str, stated: list[Any], depth: int) ->
 
 
 def _check_list(item: list[Any], name: str) -> None:
-    if item and type(item[0]) in (int, float):
+    if type(item[0]) in (int, float):
         raise InputError(f"{name} is a JSON list of bare coordinates, not GeoJSON features.")
 
 

@@ -1,6 +1,7 @@
 """Ids: kept as text, made unique, and never decided by the order of the features."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -38,6 +39,11 @@ def given_ids(layer: Layer, others: Sequence[str] = ()) -> Objects:
     """Return the best choice of ids, empty where a feature has none."""
     best = next(id_choices(layer, others), np.full(len(layer.shapes), "", dtype=object))
     return best if layer.ids is None else np.where(best == "", layer.ids, best)
+
+
+def composed(ids: Objects) -> Objects:
+    """Spell accents one way, so that ids typed on different systems match."""
+    return np.array([unicodedata.normalize("NFC", one) for one in ids], dtype=object)
 
 
 def filled(given: Objects) -> Objects:

@@ -69,6 +69,7 @@ class Layer:
         unclosed: The rows whose rings had to be closed.
         lines: Each row's line in a table.
         is_table: Whether the format has no place for geometry but in its columns.
+        decimal_commas: Whether the file looks written where a point may mark thousands.
     """
 
     name: str
@@ -81,6 +82,7 @@ class Layer:
     unclosed: tuple[int, ...] = ()
     lines: Ints | None = None
     is_table: bool = False
+    decimal_commas: bool = False
     credit: str = ""
     notices: tuple[Notice, ...] = ()
     files: tuple[Path, ...] = ()

@@ -18,6 +18,7 @@ _SKIPS: dict[str, tuple[str, Level]] = {
     "malformed_geometry": ("with malformed geometry", "warning"),
     "not_polygon": ("that are points or lines", "info"),
     "not_point": ("that are not points", "warning"),
+    "tangled": ("that cross themselves too often to be repaired", "warning"),
     "no_area": ("with no area", "info"),
     "too_far": (f"more than {REACH} from the centre of the city", "warning"),
     "underground": ("that are underground", "info"),

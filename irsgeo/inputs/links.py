@@ -10,7 +10,7 @@ from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.columns import PAIR_COLUMNS
 from irsgeo.inputs.fields import OUTAGE, WEIGHT, read_field
-from irsgeo.inputs.ids import listed, made_unique, natural_order
+from irsgeo.inputs.ids import composed, listed, made_unique, natural_order
 from irsgeo.inputs.layer import Layer, Request, Source
 from irsgeo.inputs.sources import read_layer
 from irsgeo.inputs.terminals import LINK_COLUMNS, Ends
@@ -49,8 +49,8 @@ def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
     table = pd.DataFrame(
         {
             "id": ids if layer.ids is None else np.where(ids == "", layer.ids, ids),
-            "a": columns.texts(*columns.find(pair[0])),
-            "b": columns.texts(*columns.find(pair[1])),
+            "a": composed(columns.texts(*columns.find(pair[0]))),
+            "b": composed(columns.texts(*columns.find(pair[1]))),
             "weight": read_field(layer, None, WEIGHT, "weight"),
             "target_outage": read_field(layer, None, OUTAGE, "target_outage"),
         }

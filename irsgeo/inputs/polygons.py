@@ -11,6 +11,7 @@ from irsgeo.inputs.columns import only
 from irsgeo.inputs.crs import Reference, on_earth
 from irsgeo.inputs.layer import POLYGON
 from irsgeo.inputs.ledger import Ledger
+from irsgeo.inputs.limits import MAX_TANGLE
 
 MIN_AREA_M2 = 1e-4
 _NULL_ISLAND_DEG = 0.01
@@ -97,9 +98,21 @@ def repaired(ledger: Ledger, shapes: Objects) -> Objects:
     """Return valid shapes, None for those skipped. Count the repairs, and skip what has no area."""
     shapes = only(shapes, ledger.kept)
     invalid = ledger.kept & ~shapely.is_valid(shapes)
+    ledger.skip("tangled", np.flatnonzero(invalid)[_tangled(shapes[invalid])])
+    invalid &= ledger.kept
     shapes[invalid] = made_valid(shapes[invalid])
     ledger.skip("no_area", ~(shapely.area(shapes) >= MIN_AREA_M2))
     invalid[list(ledger.layer.unclosed)] = True
     what = f"Repaired polygons of {ledger.layer.name} that were unclosed or crossed themselves"
     ledger.note("repaired", what, invalid)
     return only(shapes, ledger.kept)
+
+
+def _tangled(shapes: Objects) -> Ints:
+    """Return the shapes with a scribbled ring, whose millions of crossings would fill memory."""
+    polygons, owner = single_parts(shapes)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    west, south, east, north = shapely.bounds(rings).T
+    scribbled = shapely.length(rings) > MAX_TANGLE * np.hypot(east - west, north - south)
+    scribbled[scribbled] = ~shapely.is_simple(rings[scribbled])
+    return np.asarray(owner[polygon[scribbled]])

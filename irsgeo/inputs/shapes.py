@@ -48,7 +48,7 @@ class ShapeBuilder:
 
     def _shape(self, geometry: Any, row: int, depth: int) -> Any:
         if isinstance(geometry, MalformedError):
-            raise geometry
+            raise MalformedError(*geometry.args)  # Raised itself, it would form a cycle.
         if not isinstance(geometry, dict):
             raise MalformedError("the geometry is not an object")
         if depth > MAX_NESTING:

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -29,6 +29,7 @@ _HEADER_WITHIN_ROWS = 100
 _HEAD_CHARACTERS = 100_000
 _SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1000
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 # Our own CSV files put a quote before text that a spreadsheet would run as a formula.
 _GUARDED = re.compile(r"'+\s*[=+\-@]")
 
@@ -58,7 +59,11 @@ def read_csv(text: str, name: str, request: Request) -> Layer:
 
         delimiter = max(_DELIMITERS, key=merit)
         rows = (row for row in _rows(text, delimiter, name) if row[0] > headers[delimiter].line)
-        return _layer(headers[delimiter], rows, name, "CSV", request)
+        layer = _layer(headers[delimiter], rows, name, "CSV", request)
+    cells = (cell for _, row in heads[delimiter] for cell in row)
+    return replace(
+        layer, decimal_commas=delimiter == ";" or any(map(_DECIMAL_COMMA.fullmatch, cells))
+    )
 
 
 def read_workbook(path: Path, name: str, request: Request) -> Layer:
@@ -134,7 +139,7 @@ def _rows(text: str, delimiter: str, name: str | None = None) -> Iterator[Row]:
 
 def _header(rows: Iterable[Row], request: Request) -> _Header:
     """Return the first row that names the columns needed, or else the widest."""
-    others = []
+    others: list[_Header] = []
     for line, cells in rows:
         labels = [as_text(cell) for cell in cells]
         while labels and not labels[-1]:

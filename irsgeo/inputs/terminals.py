@@ -10,7 +10,15 @@ from irsgeo.arrays import Bools, Ints, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.fields import HEIGHT, OUTAGE, POINT_HEIGHTS, WEIGHT, read_field
-from irsgeo.inputs.ids import filled, given_ids, id_choices, listed, made_unique, natural_order
+from irsgeo.inputs.ids import (
+    composed,
+    filled,
+    given_ids,
+    id_choices,
+    listed,
+    made_unique,
+    natural_order,
+)
 from irsgeo.inputs.layer import LINE, POINT, Layer, Request, Source
 from irsgeo.inputs.ledger import Ledger
 from irsgeo.inputs.points import Region, locate
@@ -57,7 +65,7 @@ def read_ends(
     table[["lon", "lat"]] = locate(layer, request, ids, points, row, region)
 
     columns = layer.columns
-    table["link"] = columns.texts(*columns.find(*LINK_COLUMNS))[row]
+    table["link"] = composed(columns.texts(*columns.find(*LINK_COLUMNS)))[row]
     table["is_hub"] = columns.has_word(["role"], ["hub"])[row]
     table["weight"] = read_field(layer, ids, WEIGHT, "weight")[row]
     table["target_outage"] = read_field(layer, ids, OUTAGE, "target_outage")[row]
@@ -105,7 +113,7 @@ def terminal_table(
 def _ids(layer: Layer, wanted: set[str]) -> Objects:
     best = given_ids(layer, _ID_COLUMNS)
     choices = [best, *id_choices(layer, _ID_COLUMNS)] if wanted else [best]
-    return filled(max(choices, key=lambda ids: len(wanted.intersection(ids))))
+    return filled(max(map(composed, choices), key=lambda ids: len(wanted.intersection(ids))))
 
 
 def _ends(ledger: Ledger) -> tuple[pd.DataFrame, Objects]:
@@ -149,7 +157,7 @@ def _name_line_ends(table: pd.DataFrame, layer: Layer, ids: Objects) -> None:
     table.loc[on_line & (table["link"] == ""), "link"] = table["given"]
     for end, letter in enumerate("ab"):
         here = on_line & (table["end"] == end)
-        named = layer.columns.texts(*layer.columns.find(letter))[row]
+        named = composed(layer.columns.texts(*layer.columns.find(letter)))[row]
         table.loc[here, "given"] = np.where(named == "", table["link"] + f"-{letter}", named)[here]
         spellings = (f"{letter}_height_m", f"{letter}_height", f"height_{letter}")
         height_m = read_field(layer, ids, HEIGHT, *spellings)[row]

@@ -18,8 +18,7 @@ _NO = frozenset({"no", "n", "false", "f", "nein", "falsch", "nej", "non", "faux"
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ,.'])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_COMMA_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_POINT_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FEET_AND_INCHES = re.compile(
     r"""([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]?([\d.,]+) ?(?:"|''|in\.?|inch|inches)?"""
 )
@@ -57,12 +56,10 @@ def as_number(value: Any) -> float:
     return float(value) if abs(value) < 1e300 else math.nan
 
 
-def reads_two_ways(value: Any, *, whole: bool) -> bool:
-    """Tell whether a separator may mark thousands or decimals, as in `1,500`."""
-    if not isinstance(value, str):
-        return False
-    text = _tidy(value)
-    return bool(_COMMA_EITHER_WAY.fullmatch(text) or (whole and _POINT_EITHER_WAY.fullmatch(text)))
+def reads_two_ways(value: Any, *, points_too: bool) -> bool:
+    """Tell whether a separator may mark thousands or decimals: `1,500`, and if asked, `1.500`."""
+    found = _EITHER_WAY.fullmatch(_tidy(value)) if isinstance(value, str) else None
+    return found is not None and (points_too or found[1] == ",")
 
 
 def as_metres(value: Any, unit_m: float = 1.0) -> float:

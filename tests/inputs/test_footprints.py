@@ -1,4 +1,5 @@
 import json
+from math import cos, sin
 
 import geopandas as gpd
 import pandas as pd
@@ -120,6 +121,9 @@ def test_each_skip_is_counted_under_its_reason(desk):
         "malformed_geometry": feature("Polygon", box(0, 0)),
         "not_polygon": point(None, 0, 0),
         "no_area": feature("Polygon", [[at(0, 0), at(5, 5), at(0, 0)]]),
+        "tangled": feature(
+            "Polygon", [[at(50 * cos(2.4 * n), 50 * sin(2.4 * n)) for n in range(999)]]
+        ),
         "too_far": feature("Polygon", [nowhere]),
         "underground": house(x=100, location="underground"),
         "not_building": house(x=200, building="no"),
@@ -130,7 +134,7 @@ def test_each_skip_is_counted_under_its_reason(desk):
     assert_is_city(inputs.buildings)
     assert {code: codes(inputs.notices)[code].ids for code in skipped} == {c: (c,) for c in skipped}
     seen = inspect_buildings(path)
-    assert (seen.features, seen.buildings, seen.skipped) == (11, 3, 8)
+    assert (seen.features, seen.buildings, seen.skipped) == (12, 3, 9)
 
 
 def test_a_stray_does_not_draw_the_frame_from_a_single_building(desk):

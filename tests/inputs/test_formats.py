@@ -211,6 +211,7 @@ def test_a_frames_index_is_the_id_only_if_it_means_something(desk):
         ('{"error": {"code": 499, "message": "Token Required"}}', "Token Required"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ('# mine\n[buildings]\npath = "a"', "scenario"),
+        (f"// exported on Monday\n{TEXT}", "text above it"),
         (b"", "empty"),
         (" \r\n".encode("utf-16"), "empty"),
         (TEXT[:300], "cut off"),

@@ -56,6 +56,7 @@ def test_input_past_a_limit_is_refused_under_a_memory_cap(desk, tmp_path):
         ("buildings", bomb(tmp_path / "zip", "a.geojson"), "200 times its size"),
         ("terminals", bomb(tmp_path / "xlsx", "xl/workbook.xml"), "200 times its size"),
         ("buildings", desk.save("lists", "[" * 10**6), "nested"),
+        ("buildings", desk.save("junk", "[" + "[],1," * 10**6 + "1]"), "100,000 malformed"),
         ("buildings", desk.save("members", nested * 100 + "]}" * 100), "nested"),
         ("buildings", desk.save("kml", "<kml>" + "<a>" * 10**6), "nested"),
         ("buildings", desk.save("wkt", "wkt\n" + "GEOMETRYCOLLECTION(" * 10**5), "nested"),

@@ -2,6 +2,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
+import irsgeo
 from irsgeo.errors import InputError
 from irsgeo.inputs import read_districts, read_panels
 from tests.inputs.samples import PAIR, at, box, codes, feature, house, point, ring
@@ -48,6 +49,25 @@ def test_the_panels_layer_of_a_geopackage_is_taken(desk, tmp_path):
     table = gpd.GeoDataFrame.from_features([point(None, 1, 0, id="P1", **PANEL)], crs=4326)
     table.to_file(path, layer="panels")
     assert panels(desk, path)["id"].tolist() == ["P1"]
+
+
+def test_a_plans_own_files_are_panels(desk, tmp_path):
+    scenario = desk.scenario({"report.formats": ["gpkg"]})
+    city = desk.save("city.json", [house("wall", -20, 20, 40), house("block", -3, -5, 6)])
+    ends = desk.save("ends.json", [point("A", -10, 0), point("B", 10, 0)])
+    plan = irsgeo.plan(scenario, buildings=city, terminals=ends)
+    plan.write(tmp_path / "out")
+    names = ("panels.geojson", "panels.csv")
+    files = [tmp_path / "out" / name for name in names] + list((tmp_path / "out").glob("*.gpkg"))
+    assert (len(plan.panels), len(files)) == (1, 3)
+    for file in files:
+        inputs = desk.read(city, ends, panels__existing=file)
+        panel, planned = inputs.existing.iloc[0], plan.panels.iloc[0]
+        assert (panel["id"], panel["elements"]) == (planned["id"], planned["elements"])
+        place = inputs.frame.to_lonlat(*inputs.existing[["x_m", "y_m"]].to_numpy().T)
+        assert [place[0][0], place[1][0]] == pytest.approx(
+            [planned["lon"], planned["lat"]], abs=1e-6
+        )
 
 
 @pytest.mark.parametrize("content", [[], "id,lon,lat,height_m,elements\r\n"])

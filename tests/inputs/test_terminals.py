@@ -71,6 +71,11 @@ def test_a_first_link_that_reads_like_the_header_is_a_warning(desk):
     assert "doubtful_header" not in codes(desk.read(CITY, THREE, "a,b\nA,007").notices)
 
 
+def test_ids_match_however_their_accents_are_encoded(desk):
+    ends = "id,lon,lat,note\nBo\u0308,13,55.59,caf".encode() + b"\xe9\nA,13,55.591,"
+    assert pairs(desk.read(CITY, ends, "a,b\nA,B\xf6")) == [["A-B\xf6", "A", "B\xf6"]]
+
+
 def test_a_link_table_may_use_the_terminals_names(desk):
     ends = [point(at, at, -5, tags={"Name": name}) for at, name in enumerate(["Pole", "Roof"])]
     links = pd.DataFrame({"from": ["Roof"], "to": ["Pole"]})
@@ -88,6 +93,7 @@ def test_a_link_table_may_use_the_terminals_names(desk):
         ("a,b\n", "no links"),
         ("one,two\nA,007", "columns a and b"),
         ("a,b,weight\nA,B,-1", "weight"),
+        ("a;b;weight\nA;B;1.500", "thousands or decimals"),
         ("a,b,target_outage\nA,B,1", "probability"),
         ("a,b,b\nA,B,007", "two columns named 'b'"),
     ],
