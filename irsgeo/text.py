@@ -1,6 +1,9 @@
-"""Bytes to text, for files however they were saved."""
+"""Users' text: decoded however it was saved, and sorted as they would sort it."""
 
 import codecs
+import re
+
+_DIGITS = re.compile(r"[0-9]+")
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -43,3 +46,8 @@ def _encoding(data: bytes) -> str:
     if head[::2].count(0) > len(head) / 4:
         return "utf-16-be"
     return "utf-8"
+
+
+def natural_key(name: str) -> tuple[str, str]:
+    """Sort names as people would: `L2` before `L10`."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(20), name), name

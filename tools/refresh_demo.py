@@ -7,13 +7,14 @@ from PIL import Image
 import irsgeo
 from tests.browser import find_chromium, launched, settle, visit
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 PAGE, PICTURE = ROOT / "maps" / "demo.html", ROOT / "maps" / "demo.png"
 # The blocks around the railway station, where the plan is densest.
 VIEW = "map_plan.setView([60.17135, 24.9424], 16.68, { animate: false })"
 
 
-def main():
+def main() -> None:
+    """Plan the demo, and photograph its page."""
     scenario = irsgeo.load_scenario(ROOT / "scenarios" / "helsinki.toml", {"name": "Helsinki"})
     PAGE.parent.mkdir(exist_ok=True)
     irsgeo.plan(scenario).to_map().save(PAGE)

@@ -7,7 +7,7 @@ the answer, only the work.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,12 +54,12 @@ class _WallViews(NamedTuple):
     faces: Bools
     blocks: Bools
 
-    def take(self, keep: Bools) -> Self:
+    def take(self, keep: Bools) -> "_WallViews":
         index = np.flatnonzero(keep)
-        return self._make(field[index] for field in self)
+        return _WallViews._make(field[index] for field in self)
 
-    def join(self, other: Self) -> Self:
-        return self._make(map(np.concatenate, zip(self, other, strict=True)))
+    def join(self, other: "_WallViews") -> "_WallViews":
+        return _WallViews._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 def look_in_groups(

@@ -11,7 +11,7 @@ from shapely.errors import GEOSException
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.areas import read_district_areas, read_exclusions
-from irsgeo.inputs.buildings import building_table, read_city
+from irsgeo.inputs.buildings import building_table, read_buildings
 from irsgeo.inputs.inspection import Inspection, inspection_of
 from irsgeo.inputs.layer import Source
 from irsgeo.inputs.links import pair_up, read_link_table
@@ -77,7 +77,7 @@ def read_inputs(
     city, region = None, None
     if buildings is not None:
         progress("Reading buildings", 0, 0)
-        city = read_city(buildings, scenario.buildings)
+        city = read_buildings(buildings, scenario.buildings)
         region = Region.around(city.frame, city.table["shape"].to_numpy())
 
     progress("Reading terminals", 0, 0)
@@ -149,4 +149,4 @@ def inspect_buildings(source: Source, scenario: Scenario | None = None) -> Inspe
         InputError: The buildings cannot be read, or could be read in several ways.
     """
     settings = (scenario or Scenario()).buildings
-    return inspection_of(read_city(source, settings), settings)
+    return inspection_of(read_buildings(source, settings), settings)

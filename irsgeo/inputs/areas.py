@@ -11,13 +11,13 @@ from irsgeo.inputs import limits
 from irsgeo.inputs.columns import only
 from irsgeo.inputs.crs import Reference, check_numbers, reference_of
 from irsgeo.inputs.fields import COST, COUNT, read_field
+from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.ids import feature_ids, given_ids, natural_order
 from irsgeo.inputs.layer import POLYGON, Request, Source
 from irsgeo.inputs.ledger import Ledger
 from irsgeo.inputs.placed import Placed
 from irsgeo.inputs.points import Region, swap_error
 from irsgeo.inputs.polygons import Vertices, made_valid, only_polygons, polygonal, repaired
-from irsgeo.inputs.sources import read_layer
 from irsgeo.scenario import BatchSettings, SiteSettings
 
 _NAME_COLUMNS = (

@@ -15,6 +15,7 @@ from irsgeo.inputs import limits
 from irsgeo.inputs.columns import Columns
 from irsgeo.inputs.controls import CONTROLS, check_spelling, read_controls
 from irsgeo.inputs.crs import Reference, check_numbers, reference_of
+from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.height_notices import height_notices
 from irsgeo.inputs.heights import Heights, read_heights
 from irsgeo.inputs.ids import feature_ids, given_ids
@@ -22,7 +23,6 @@ from irsgeo.inputs.layer import POLYGON, Layer, Request, Source
 from irsgeo.inputs.ledger import REACH, Ledger
 from irsgeo.inputs.overlaps import with_parts_cut_out, without_duplicates
 from irsgeo.inputs.polygons import MIN_AREA_M2, Vertices, polygonal, repaired, single_parts
-from irsgeo.inputs.sources import read_layer
 from irsgeo.inputs.values import YES_WORDS
 from irsgeo.notices import Notice
 from irsgeo.scenario import BuildingSettings
@@ -41,7 +41,7 @@ _TYPES |= {"irs_allowed": bool}
 
 
 @dataclass(frozen=True)
-class City:
+class BuildingFile:
     """The buildings of one file, and how they were read.
 
     Attributes:
@@ -57,7 +57,7 @@ class City:
     notices: tuple[Notice, ...]
 
 
-def read_city(source: Source, settings: BuildingSettings) -> City:
+def read_buildings(source: Source, settings: BuildingSettings) -> BuildingFile:
     """Read, project, repair and sort the buildings."""
     request = Request(
         "buildings", (POLYGON,), limits.MAX_BUILDINGS, "buildings.", settings.crs, settings.layer
@@ -85,10 +85,10 @@ def read_city(source: Source, settings: BuildingSettings) -> City:
         *id_notices,
         *check_spelling(layer),
     )
-    return City(table, frame, layer, reference, dict(ledger.skipped), notices)
+    return BuildingFile(table, frame, layer, reference, dict(ledger.skipped), notices)
 
 
-def building_table(city: City | None, frame: LocalFrame) -> gpd.GeoDataFrame:
+def building_table(city: BuildingFile | None, frame: LocalFrame) -> gpd.GeoDataFrame:
     """Return `Inputs.buildings`."""
     if city is None:
         return gpd.GeoDataFrame(

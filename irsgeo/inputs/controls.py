@@ -27,10 +27,11 @@ def read_controls(layer: Layer, ids: Objects) -> dict[str, Floats]:
     return {"irs_allowed": allowed} | {f"irs_{name}": values for name, values in terms.items()}
 
 
-def check_spelling(layer: Layer) -> list[Notice]:
+def check_spelling(layer: Layer, *, bare_too: bool = False) -> list[Notice]:
     """Refuse a near miss of an `irs_*` column, and warn of any other that we do not know."""
     known = {key(name): name for name in CONTROLS}
-    understood = layer.columns.find(*CONTROLS)
+    bare = [name.removeprefix("irs_") for name in CONTROLS] if bare_too else []
+    understood = layer.columns.find(*CONTROLS, *bare)
     unknown = []
     for name in layer.columns.names:
         if name in understood:

@@ -1,6 +1,5 @@
 """Ids: kept as text, made unique, and never decided by the order of the features."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -12,8 +11,7 @@ import shapely
 from irsgeo.arrays import Floats, Ints, Objects
 from irsgeo.inputs.layer import Layer
 from irsgeo.notices import Level, Notice, counted
-
-_DIGITS = re.compile(r"([0-9]+)")
+from irsgeo.text import natural_key
 
 
 def id_choices(layer: Layer, others: Sequence[str] = ()) -> Iterator[Objects]:
@@ -87,7 +85,7 @@ def feature_ids(layer: Layer, given: Objects, *keys: Floats) -> tuple[Objects, l
 
 def natural_order(ids: Iterable[str]) -> Ints:
     """Return the order in which people would list ids: `L2` before `L10`."""
-    keys = [(_DIGITS.sub(lambda digits: digits[0].zfill(20), one), one) for one in ids]
+    keys = list(map(natural_key, ids))
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from irsgeo.inputs.buildings import City
+from irsgeo.inputs.buildings import BuildingFile
 from irsgeo.inputs.height_notices import columns_used
 from irsgeo.inputs.heights import NumericColumn, height_unit, numeric_columns
 from irsgeo.notices import Notice
@@ -118,7 +118,7 @@ class Inspection:
         return lines
 
 
-def inspection_of(city: City, settings: BuildingSettings) -> Inspection:
+def inspection_of(city: BuildingFile, settings: BuildingSettings) -> Inspection:
     """Sum up a city that was read with `settings`."""
     table, shapes = city.table, city.table["shape"].to_numpy()
     heights = {source: table["height_m"][table["height_source"] == source] for source in _SOURCES}
@@ -148,7 +148,7 @@ def inspection_of(city: City, settings: BuildingSettings) -> Inspection:
     )
 
 
-def _bounds_lonlat(city: City) -> tuple[float, float, float, float]:
+def _bounds_lonlat(city: BuildingFile) -> tuple[float, float, float, float]:
     lon, lat = city.frame.to_lonlat(*shapely.get_coordinates(city.table["shape"].to_numpy()).T)
     eastward = (lon - city.frame.lon_deg + 180) % 360
     bounds = [lon[eastward.argmin()], lat.min(), lon[eastward.argmax()], lat.max()]

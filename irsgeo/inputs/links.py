@@ -10,9 +10,9 @@ from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.columns import PAIR_COLUMNS
 from irsgeo.inputs.fields import OUTAGE, WEIGHT, read_field
+from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.ids import composed, listed, made_unique, natural_order
 from irsgeo.inputs.layer import Layer, Request, Source
-from irsgeo.inputs.sources import read_layer
 from irsgeo.inputs.terminals import LINK_COLUMNS, Ends
 from irsgeo.notices import Notice
 from irsgeo.scenario import TerminalSettings

@@ -19,12 +19,12 @@ from irsgeo.inputs.fields import (
     read_field,
     read_site_terms,
 )
+from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.ids import feature_ids, filled, given_ids, natural_order
 from irsgeo.inputs.layer import POINT, Layer, Request, Source
 from irsgeo.inputs.ledger import Ledger
 from irsgeo.inputs.points import Region, locate
 from irsgeo.inputs.polygons import single_parts
-from irsgeo.inputs.sources import read_layer
 from irsgeo.notices import Notice
 from irsgeo.scenario import PanelSettings, SiteSettings
 
@@ -46,7 +46,7 @@ def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed
     request = Request("sites", (POINT,), limits.MAX_POINTS, "sites.", settings.crs, settings.layer)
     table, ledger = _points(source, request, region)
     layer, ids = ledger.layer, ledger.ids
-    ledger.notices += check_spelling(layer)
+    ledger.notices += check_spelling(layer, bare_too=True)
     ledger.skip("not_allowed", read_field(layer, ids, FLAG, "irs_allowed", "allowed") == 0)
     if "not_allowed" not in ledger.skipped:
         ledger.require_some("sites")

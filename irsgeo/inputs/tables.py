@@ -16,7 +16,8 @@ class Inputs:
 
     Attributes:
         frame: The frame of every geometry and of `x_m` and `y_m`.
-        buildings: One valid 2D `Polygon` a row; no rows if the scenario has only its own sites.
+        buildings: One valid 2D `Polygon` a row, from west to east, so that the file's order
+            cannot sway a plan; no rows if the scenario has only its own sites.
             `id` is the feature's, unique among features, and `part` numbers its polygons from 1
             by position, or is 0 for its only one. `name` (may be empty), `height_m`,
             `min_height_m` (0 if on the ground), `height_source` (`height`, `levels`, `default`),

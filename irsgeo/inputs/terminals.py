@@ -10,6 +10,7 @@ from irsgeo.arrays import Bools, Ints, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.fields import HEIGHT, OUTAGE, POINT_HEIGHTS, WEIGHT, read_field
+from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.ids import (
     composed,
     filled,
@@ -23,7 +24,6 @@ from irsgeo.inputs.layer import LINE, POINT, Layer, Request, Source
 from irsgeo.inputs.ledger import Ledger
 from irsgeo.inputs.points import Region, locate
 from irsgeo.inputs.polygons import single_parts
-from irsgeo.inputs.sources import read_layer
 from irsgeo.notices import Notice
 from irsgeo.scenario import TerminalSettings
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from irsgeo.optimize.link.solution import check_whole
+from irsgeo.errors import check_whole
 from irsgeo.output import check_destination, write_files
 from irsgeo.paper.experiment import PAPER_ALGORITHMS, average
 from irsgeo.paper.figures import FIGURES

@@ -42,7 +42,7 @@ def assemble(
         panels=panels,
         links=links,
         paths=tables.path_table(survey, coverage, scenario),
-        sites=tables.site_table(survey),
+        sites=tables.site_table(survey, scenario),
         _backdrop=Backdrop(
             frame=survey.ground.frame,
             buildings=survey.ground.buildings,

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irsgeo.inputs import read_inputs
+from irsgeo.inputs import Source, read_inputs
 from irsgeo.notices import Notice
-from irsgeo.planning.planner import Source, solve_survey
+from irsgeo.planning.planner import solve_survey
 from irsgeo.planning.problems import check_objective
 from irsgeo.planning.survey import Survey, survey
 from irsgeo.progress import Progress, silent

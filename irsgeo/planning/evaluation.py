@@ -10,13 +10,12 @@ import shapely
 from irsgeo.arrays import Bools, Ints
 from irsgeo.errors import InputError
 from irsgeo.geometry.snapping import snap_to_walls
-from irsgeo.inputs import read_inputs, read_panels
+from irsgeo.inputs import Source, read_inputs, read_panels
 from irsgeo.notices import Notice, amount, counted
 from irsgeo.planning.assembly import assemble
 from irsgeo.planning.coverage import cover
 from irsgeo.planning.mounting import SNAP_M, mount, overlaps, refuse_overlaps, with_widths
 from irsgeo.planning.network import XYZ
-from irsgeo.planning.planner import Source
 from irsgeo.planning.problems import join_panels, limits_of
 from irsgeo.planning.result import Plan, SolverReport
 from irsgeo.planning.simulation import with_simulation

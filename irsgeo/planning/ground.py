@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.geometry.city import City, build_city
@@ -66,14 +65,7 @@ class Ground:
 
 
 def lay_ground(frame: LocalFrame, buildings: gpd.GeoDataFrame) -> Ground:
-    """Order the buildings by position, so that the file's order cannot sway a plan."""
-    footprints = buildings.geometry.to_numpy()
-    keys = (
-        buildings["height_m"],
-        shapely.area(footprints).round(6),
-        *shapely.bounds(footprints).T[::-1],
-    )
-    buildings = buildings.iloc[np.lexsort(keys)].reset_index(drop=True)
+    """Make the geometry of `Inputs.buildings`."""
     city = build_city(
         buildings.geometry.to_numpy(),
         buildings["height_m"].to_numpy(float),

@@ -1,12 +1,8 @@
 """The main job: from a scenario to a `Plan`."""
 
-import os
 import time
-from typing import TypeAlias
 
-import pandas as pd
-
-from irsgeo.inputs import read_inputs
+from irsgeo.inputs import Source, read_inputs
 from irsgeo.inputs.tables import Inputs
 from irsgeo.notices import Notice
 from irsgeo.planning.assembly import assemble
@@ -18,8 +14,6 @@ from irsgeo.progress import Progress, silent
 from irsgeo.report.basemap import check_basemap
 from irsgeo.scenario import Scenario
 from irsgeo.scenario_file import ScenarioLike, as_scenario
-
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def plan(

@@ -73,7 +73,7 @@ def verdicts(case: Case) -> dict[int, Verdict]:
         if link not in short:
             return Verdict("no_common_facade", case.survey.no_site_reasons[link])
         if link in ways:
-            verdict = Verdict("not_selected", _left_out(case, link, ways[link]))
+            verdict = Verdict("not_selected", _left_out(case, ways[link]))
         elif link in reachable:
             verdict = Verdict("not_selected", _facades_full(case, link, table))
         else:
@@ -175,10 +175,10 @@ def _panels_fall_short(case: Case, link: int, way: _Way | None) -> str:
     reached = (
         f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
     )
-    return f"{reached} {_left_out(case, link, way)}" if way else reached
+    return f"{reached} {_left_out(case, way)}" if way else reached
 
 
-def _left_out(case: Case, link: int, way: _Way) -> str:
+def _left_out(case: Case, way: _Way) -> str:
     if way.panels == 1:
         offer = (
             f"A panel of {way.elements:,} elements {way.where} would serve it, "
@@ -189,10 +189,10 @@ def _left_out(case: Case, link: int, way: _Way) -> str:
             f"{way.panels} more panels, of up to {way.elements:,} elements in all, would serve it, "
             f"for up to {amount(way.cost)}"
         )
-    return f"{offer}, but {_obstacle(case, link, way)}."
+    return f"{offer}, but {_obstacle(case, way)}."
 
 
-def _obstacle(case: Case, link: int, way: _Way) -> str:
+def _obstacle(case: Case, way: _Way) -> str:
     new = case.coverage.panels[~case.coverage.panels["existing"].to_numpy(bool)]
     limits, solver = limits_of(case.scenario), case.solver
     exceeded = [
@@ -210,8 +210,6 @@ def _obstacle(case: Case, link: int, way: _Way) -> str:
         return " and ".join(exceeded)
     if solver.algorithm == "evaluate":
         return "that is not among the panels given"
-    if case.survey.network.links["weight"].iat[link] == 0:
-        return "its weight is 0"
     if case.scenario.radio.outage != "exact":
         return f'the plan was chosen by radio.outage = "{case.scenario.radio.outage}"'
     if solver.status == "time_limit":

@@ -56,7 +56,7 @@ class Backdrop:
 
     Attributes:
         frame: The local frame.
-        buildings: `Inputs.buildings`, in an order that does not depend on the file's.
+        buildings: `Inputs.buildings`.
         exclusions: `Inputs.exclusions`.
         facades: Each facade that holds a panel or a site, as a line that runs from left to right
             as seen from the street: `id`, `building`, `length_m`, `height_m` (its roof),

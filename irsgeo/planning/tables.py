@@ -1,7 +1,5 @@
 """The tables of a `Plan`, in the user's ids and in degrees. docs/results.md has their columns."""
 
-import re
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,6 +7,7 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects
 from irsgeo.geometry.projection import LONLAT, great_circle_m
+from irsgeo.inputs.ids import natural_order
 from irsgeo.planning.coverage import Coverage
 from irsgeo.planning.ground import Ground
 from irsgeo.planning.hops import hop_losses_db
@@ -16,6 +15,7 @@ from irsgeo.planning.reasons import Verdict
 from irsgeo.planning.survey import Survey
 from irsgeo.radio.link_budget import link_budget
 from irsgeo.scenario import Scenario
+from irsgeo.text import natural_key
 
 
 def panel_table(survey: Survey, coverage: Coverage) -> gpd.GeoDataFrame:
@@ -110,16 +110,20 @@ def path_table(survey: Survey, coverage: Coverage, scenario: Scenario) -> gpd.Ge
     return _table(columns, shapely.linestrings(np.stack((a, via, b), axis=1)), sort_by="link")
 
 
-def site_table(survey: Survey) -> gpd.GeoDataFrame:
+def site_table(survey: Survey, scenario: Scenario) -> gpd.GeoDataFrame:
     """Return the sites that some link can use."""
     sites, ground = survey.sites, survey.ground
+    height_cost = scenario.panels.cost_per_height_m * sites["height_m"]
     columns = {
         "id": sites["id"],
         "building": ground.text("id", sites["building"].to_numpy(np.int64)),
         "facade": ground.facade_ids(sites["facade"].to_numpy(np.int64)),
         "height_m": sites["height_m"],
         "azimuth_deg": _azimuth_deg(sites, ground),
-        **sites[["min_elements", "max_elements", "fixed_cost", "cost_per_element"]],
+        **sites[["min_elements", "max_elements"]],
+        # As a site file states it, so that these sites can be given back as the user's own.
+        "fixed_cost": (sites["fixed_cost"] - height_cost).round(9).clip(lower=0),
+        "cost_per_element": sites["cost_per_element"],
         "link_count": np.bincount(survey.paths["site"], minlength=len(sites)),
     }
     return _table(columns, shapely.points(_lonlat(sites, ground)))
@@ -157,16 +161,10 @@ def alternative_table(survey: Survey, best: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def natural_key(name: str) -> tuple[str, str]:
-    """Sort `L2` before `L10`."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
-
-
 def _table(columns: dict[str, object], shapes: Objects, sort_by: str = "") -> gpd.GeoDataFrame:
     table = gpd.GeoDataFrame(columns, geometry=shapes, crs=LONLAT)
     if sort_by:
-        keys = [natural_key(name) for name in table[sort_by]]
-        table = table.iloc[sorted(range(len(keys)), key=keys.__getitem__)]
+        table = table.iloc[natural_order(table[sort_by])]
     return table.reset_index(drop=True)
 
 

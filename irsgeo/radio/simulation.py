@@ -1,14 +1,14 @@
 """A Monte Carlo check of the outage, from the complex channels up."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv
 
 from irsgeo.arrays import Floats
-from irsgeo.errors import InputError
+from irsgeo.errors import InputError, check_whole
 from irsgeo.radio.arguments import thresholds_and_sizes
 
 CONFIDENCE = 0.95
@@ -59,9 +59,8 @@ def simulate_outage(
     threshold, size = thresholds_and_sizes(u, elements)
     if threshold.ndim > 1:
         raise InputError("u and elements must hold one value for each panel of one link.")
-    for name, value, least in (("draws", draws, 1), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    check_whole("draws", draws, 1)
+    check_whole("seed", seed, 0)
     if not (isinstance(blockage_probability, Real) and 0 <= blockage_probability <= 1):
         raise InputError(f"blockage_probability must be from 0 to 1, not {blockage_probability!r}.")
 

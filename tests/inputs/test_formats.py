@@ -9,7 +9,8 @@ import pyogrio
 import pytest
 import shapely
 
-from irsgeo.inputs import inspect_buildings, json_stream
+from irsgeo.inputs import inspect_buildings
+from irsgeo.inputs.formats import json_stream
 from tests.inputs.samples import CITY, PAIR, assert_is_city, codes, collection, house
 
 TEXT = json.dumps(collection(CITY), ensure_ascii=False, indent=1)

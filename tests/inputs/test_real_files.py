@@ -8,7 +8,7 @@ import shapely
 import irsgeo
 from irsgeo.errors import InputError
 from irsgeo.inputs import inspect_buildings, read_districts, read_inputs
-from irsgeo.inputs.buildings import read_city
+from irsgeo.inputs.buildings import read_buildings
 from tests.inputs.samples import codes
 
 SETTINGS = {
@@ -37,7 +37,7 @@ def scenario_of(real_data, name):
 
 def around_corners(scenario, count=12):
     """Return links between opposite corners, 3 m out, of buildings that stand free there."""
-    city = read_city(scenario.buildings.path, scenario.buildings)
+    city = read_buildings(scenario.buildings.path, scenario.buildings)
     shapes = city.table["shape"].to_numpy()
     west, south, east, north = (shapely.bounds(shapes) + np.array([-3, -3, 3, 3])).T
     a, b = shapely.points(west, south), shapely.points(east, north)

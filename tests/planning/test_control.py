@@ -115,6 +115,12 @@ def test_own_sites_snap_to_walls_stand_free_or_are_skipped(tmp_path):
     pd.testing.assert_frame_equal(judged.links, plan.links)
 
 
+def test_a_plans_sites_given_back_as_own_sites_give_the_same_plan(tmp_path):
+    plan = irsgeo.plan(**SCENE)
+    again = irsgeo.plan(settings(sites__path=saved(plan.sites, tmp_path)), **SCENE)
+    assert again.summary == plan.summary
+
+
 def test_close_own_sites_on_one_wall_get_panels_that_do_not_overlap(tmp_path):
     sites = saved(points((0, 40), (0.2, 40), height_m=[5, 5]), tmp_path)
     plan = irsgeo.plan(settings(sites__path=sites, sites__max_per_facade=2), **SCENE)

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irsgeo.arrays import Floats
-from irsgeo.errors import InputError
+from irsgeo.errors import InputError, check_whole
 from irsgeo.optimize.choice import Method, Status
 from irsgeo.optimize.link.algorithms import run
 from irsgeo.optimize.link.deviation import Deviation, deviation
@@ -137,9 +137,3 @@ def _check(problem: object, method: Method) -> None:
     check_whole("rounding_trials", method.rounding_trials, 1)
     if not (isinstance(method.time_limit_s, Real) and method.time_limit_s > 0):
         raise InputError(f"time_limit_s must be above 0, not {method.time_limit_s!r}.")
-
-
-def check_whole(name: str, value: object, least: int) -> None:
-    """Raise `InputError` unless `value` is a whole number, `least` or more."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")

@@ -14,9 +14,9 @@ import numpy as np
 
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
-from irsgeo.inputs.archives import opened_zip
 from irsgeo.inputs.columns import Columns
-from irsgeo.inputs.coordinates import is_header
+from irsgeo.inputs.formats.archives import opened_zip
+from irsgeo.inputs.formats.coordinates import is_header
 from irsgeo.inputs.layer import Layer, Request
 from irsgeo.inputs.values import as_text
 from irsgeo.notices import Notice

@@ -11,10 +11,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import esri, json_stream, limits
+from irsgeo.inputs import limits
 from irsgeo.inputs.columns import Columns
+from irsgeo.inputs.formats import esri, json_stream
+from irsgeo.inputs.formats.shapes import MalformedError, ShapeBuilder
 from irsgeo.inputs.layer import Layer, Request
-from irsgeo.inputs.shapes import MalformedError, ShapeBuilder
 from irsgeo.inputs.values import as_text
 from irsgeo.notices import Notice, counted
 

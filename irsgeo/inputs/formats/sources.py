@@ -14,16 +14,17 @@ import geopandas as gpd
 import pandas as pd
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import archives, limits
-from irsgeo.inputs.coordinates import with_geometry
-from irsgeo.inputs.formats import HEAD_BYTES, format_of
-from irsgeo.inputs.frames import from_frame
-from irsgeo.inputs.gdal import read_with_gdal
-from irsgeo.inputs.geojson import read_geojson
-from irsgeo.inputs.kml import read_kml
+from irsgeo.inputs import limits
+from irsgeo.inputs.formats import archives
+from irsgeo.inputs.formats.coordinates import with_geometry
+from irsgeo.inputs.formats.detection import HEAD_BYTES, format_of
+from irsgeo.inputs.formats.frames import from_frame
+from irsgeo.inputs.formats.gdal import read_with_gdal
+from irsgeo.inputs.formats.geojson import read_geojson
+from irsgeo.inputs.formats.kml import read_kml
+from irsgeo.inputs.formats.parquet import read_parquet
+from irsgeo.inputs.formats.spreadsheets import read_csv, read_workbook
 from irsgeo.inputs.layer import Layer, Request, Source
-from irsgeo.inputs.parquet import read_parquet
-from irsgeo.inputs.spreadsheets import read_csv, read_workbook
 from irsgeo.notices import Notice
 from irsgeo.text import decode
 

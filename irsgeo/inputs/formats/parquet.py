@@ -11,9 +11,9 @@ from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.columns import only
 from irsgeo.inputs.crs import names_a_file
-from irsgeo.inputs.frames import from_frame
+from irsgeo.inputs.formats.frames import from_frame
+from irsgeo.inputs.formats.wkb import with_wkb
 from irsgeo.inputs.layer import Layer, Request
-from irsgeo.inputs.wkb import with_wkb
 
 
 def read_parquet(path: Path, name: str, request: Request) -> Layer:

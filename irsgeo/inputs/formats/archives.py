@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
-from irsgeo.inputs.gdal import SHAPEFILE_SIDES
+from irsgeo.inputs.formats.gdal import SHAPEFILE_SIDES
 from irsgeo.inputs.layer import LINE, POINT, POLYGON, Request
 
 _CHUNK_BYTES = 1 << 22

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
-from irsgeo.inputs.geojson import Feature, layer_of
+from irsgeo.inputs.formats.geojson import Feature, layer_of
 from irsgeo.inputs.layer import LINE, POINT, POLYGON, Layer, Request
 from irsgeo.notices import Notice
 

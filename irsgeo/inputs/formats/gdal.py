@@ -20,9 +20,9 @@ import pandas as pd
 from irsgeo.errors import InputError
 from irsgeo.inputs import limits
 from irsgeo.inputs.crs import names_a_file
-from irsgeo.inputs.frames import from_frame
+from irsgeo.inputs.formats.frames import from_frame
+from irsgeo.inputs.formats.wkb import with_wkb
 from irsgeo.inputs.layer import LINE, POINT, POLYGON, Layer, Request
-from irsgeo.inputs.wkb import with_wkb
 from irsgeo.notices import Notice
 from irsgeo.text import decode, is_mostly_utf8
 
