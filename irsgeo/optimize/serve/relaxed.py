@@ -1,6 +1,8 @@
 """LPR-GA and LPR-RA for many links: relax, round, stay feasible."""
 
+import math
 from collections import Counter
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
@@ -9,6 +11,7 @@ from irsgeo.arrays import Bools, Floats
 from irsgeo.errors import SolverError
 from irsgeo.optimize.choice import Method
 from irsgeo.optimize.highs import Program
+from irsgeo.optimize.serve import cores
 from irsgeo.optimize.serve.greedy import improve
 from irsgeo.optimize.serve.model import Answer, Model
 from irsgeo.optimize.serve.rows import program_of, with_row
@@ -37,16 +40,22 @@ def _relax(model: Model) -> tuple[Floats, float, float]:
     """Return each option's fraction, the least weight given up, and the least cost at that."""
     program = program_of(model)
     lost = np.append(np.zeros(model.option_count), model.weight)
-    x, least_lost = _minimum(program, lost)
+    x, least_lost = _minimum(replace(program, cost=lost), start=np.sign(lost))
     # Weights too light for HiGHS to tell from 0 are left out, which keeps the bound true.
     held = lost * (lost > _ZERO * lost.max())
     program = with_row(program, held, max(float(lost @ x), least_lost) * (1 + 1e-14))
-    x, least_cost = _minimum(program, np.append(model.cost, np.zeros(len(model.weight))))
+    cost = np.append(model.cost, np.zeros(len(model.weight)))
+    x, least_cost = _minimum(replace(program, cost=cost), start=x)
     return x[: model.option_count], least_lost, least_cost
 
 
-def _minimum(program: Program, objective: Floats) -> tuple[Floats, float]:
+def _minimum(whole: Program, start: Floats) -> tuple[Floats, float]:
     """Solve with each variable between 0 and 1. Return the solution and a lower bound."""
+    known = np.ones(len(start), dtype=bool)
+    if len(start) > cores.WHOLE_VARIABLES:
+        known = cores.sift(whole, start, math.inf)[0]
+    program = cores.only(whole, known)
+    objective = program.cost
     # HiGHS's tolerances are absolute, so every row and the objective are brought to about 1.
     largest = abs(program.matrix).max(axis=1).toarray().ravel()
     scale = 1 / np.where(largest > 0, largest, 1)
@@ -64,10 +73,9 @@ def _minimum(program: Program, objective: Floats) -> tuple[Floats, float]:
     if problem.status != cp.OPTIMAL:
         raise SolverError(f"The relaxation was not solved: {problem.status}")
 
-    # Any prices of 0 or more give a true bound, however inexact the solve was.
-    price = np.maximum(rows.dual_value, 0) * unit
-    bound = np.minimum(objective + price @ matrix, 0).sum() - price @ upper
-    return np.clip(x.value, 0, 1), max(float(bound), 0.0)
+    solution = np.zeros(len(start))
+    solution[known] = np.clip(x.value, 0, 1)
+    return solution, max(cores.lower_bound(whole, rows.dual_value * unit * scale)[0], 0.0)
 
 
 def _round_greedily(model: Model, fraction: Floats) -> Bools:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats
-from irsgeo.errors import SolverError
-from irsgeo.optimize.highs import Outcome, Program, minimise
+from irsgeo.optimize.highs import Program
+from irsgeo.optimize.serve.cores import minimise_by_cores
 from irsgeo.optimize.serve.greedy import improve
 from irsgeo.optimize.serve.model import Model
 from irsgeo.optimize.serve.rows import program_of, with_row
@@ -54,7 +54,7 @@ def search(
 
     program, bound = _program(model, objective, value(plan), held, most_lost), 0.0
     while time.monotonic() < deadline:
-        outcome = _solve(program, _variables(model, plan), deadline)
+        outcome = minimise_by_cores(program, _variables(model, plan), deadline, _SETTINGS)
         bound = max(bound, outcome.bound)
         if outcome.x is None:
             break
@@ -74,14 +74,6 @@ def search(
             return plan, value(plan), True
         program = _shut_out(program, model, found, short)
     return plan, bound, False
-
-
-def _solve(program: Program, start: Floats, deadline: float) -> Outcome:
-    time_limit_s = deadline - time.monotonic()
-    outcome = minimise(program, start=start, time_limit_s=time_limit_s, settings=_SETTINGS)
-    if outcome.status == "infeasible":
-        raise SolverError("HiGHS found no plan where there is one")
-    return outcome
 
 
 def _variables(model: Model, plan: Bools) -> Floats:

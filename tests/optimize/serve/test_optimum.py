@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from irsgeo.optimize.choice import Method
-from irsgeo.optimize.serve import exact, serve
+from irsgeo.optimize.serve import cores, exact, serve
 from tests.optimize.serve.networks import ALGORITHMS, LIMITS, check, network, optimum
 
 
@@ -34,3 +34,19 @@ def test_every_algorithm_is_feasible_and_claims_only_what_is_true(limit):
             if choice.details["cost_bound"] is not None:
                 assert weight == pytest.approx(most)
                 assert choice.details["cost_bound"] <= least + 1e-9
+
+
+@pytest.mark.parametrize("limit", LIMITS)
+def test_searching_by_cores_keeps_the_optimum_and_true_bounds(limit, monkeypatch):
+    monkeypatch.setattr(cores, "WHOLE_VARIABLES", 0)
+    monkeypatch.setattr(cores, "FIRST_CORE", 2)
+    for seed in range(200, 215):
+        problem = network(seed, limit, links=12)
+        most, least = optimum(problem)
+        choice = serve(problem, Method(), pruned=False)
+        assert check(problem, choice) == pytest.approx((most, least)), seed
+        assert choice.status == "optimal"
+        rounded = serve(problem, Method("lpr-ga"))
+        check(problem, rounded)
+        assert rounded.details["weight_bound"] >= most - 1e-9
+        assert (rounded.details["cost_bound"] or 0) <= least + 1e-9
