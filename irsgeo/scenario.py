@@ -15,6 +15,8 @@ from pydantic import (
     model_validator,
 )
 
+from irsgeo.notices import Notice
+
 FORMAT_VERSION = 1
 MAX_ELEMENTS = 1 << 20
 
@@ -296,6 +298,7 @@ class Scenario(Section):
     # What the user wrote, so that a later change of radio.model can switch the other defaults.
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
     _file: Path | None = PrivateAttr(default=None)
+    _notices: tuple[Notice, ...] = PrivateAttr(default=())
 
     @model_validator(mode="wrap")
     @classmethod

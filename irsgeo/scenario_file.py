@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from irsgeo.errors import InputError
+from irsgeo.notices import Notice
 from irsgeo.scenario import FORMAT_VERSION, Scenario, Section, flatten
 from irsgeo.text import decode
 
@@ -50,13 +51,18 @@ def load_scenario(
     if path is None:
         return _validated(_merged({}, overrides or {}), None, overrides or {})
     file = Path(path)
-    tables = {"name": file.stem, **_read_toml(file)}
+    written, guessed = _read_toml(file)
+    tables = {"name": file.stem, **written}
     paths = {
         key: _anchored(value, file.parent)
         for key, value in flatten(tables).items()
         if key in PATH_KEYS
     }
-    return _validated(_merged(tables, {**paths, **(overrides or {})}), file, overrides or {})
+    scenario = _validated(_merged(tables, {**paths, **(overrides or {})}), file, overrides or {})
+    if guessed:
+        message = f"{file.name} is not UTF-8, and was read as Windows-1252. Check its names."
+        scenario._notices = (Notice("encoding", message, "warning"),)
+    return scenario
 
 
 def as_scenario(scenario: ScenarioLike) -> Scenario:
@@ -71,7 +77,11 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario
     edited = {
         key: value for key, value in flatten(scenario.model_dump()).items() if value != loaded[key]
     }
-    return _validated(_merged(scenario._given, edited | {**overrides}), scenario._file, overrides)
+    changed = _validated(
+        _merged(scenario._given, edited | {**overrides}), scenario._file, overrides
+    )
+    changed._notices = scenario._notices
+    return changed
 
 
 def parse_override(text: str) -> tuple[str, Any]:
@@ -102,19 +112,22 @@ def _items(listed: str) -> list[str]:
     return [item for item in re.split(r"[\[\],]", listed) if item.strip()]
 
 
-def _read_toml(file: Path) -> dict[str, Any]:
+def _read_toml(file: Path) -> tuple[dict[str, Any], bool]:
+    """Return the tables, and whether the encoding had to be guessed."""
     try:
         with file.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read the scenario {file}: {error.strerror}.") from error
-    text, _ = decode(data)
+    text, guessed = decode(data)
     if text.lstrip().startswith("{"):
         raise InputError(f"{file} is JSON, not a TOML scenario. For a city, use --buildings.")
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{file} is over {MAX_FILE_BYTES:,} bytes, too large for a scenario.")
+    # Lines copied from a web page bring no-break spaces, which only quoted text may keep.
+    text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda found: found[1] or " ", text)
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text)), guessed
     except (ValueError, RecursionError) as error:
         hint = " Write paths with / or in 'single quotes'." if "\\" in text else ""
         raise InputError(f"{file} is not valid TOML: {error}.{hint}") from error

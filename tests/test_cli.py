@@ -57,6 +57,11 @@ def test_two_files_are_enough():
     assert "plan.kml" in contents("maps/town")
 
 
+def test_a_guessed_encoding_of_the_scenario_is_told():
+    Path("old.toml").write_bytes('name = "Töölö"'.encode("cp1252"))
+    assert "old.toml is not UTF-8" in irsgeo("plan", "old.toml", *FILES).err
+
+
 def test_an_unserved_link_is_a_result_with_its_reason():
     ended = irsgeo("plan", *FILES, "--set", "sites.max_incidence_deg=5", "--out", "here")
     assert ended.code == 0

@@ -23,7 +23,7 @@ def test_paths_are_relative_to_the_file_and_overrides_to_the_working_directory(t
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_scenario_reads_however_it_was_saved(tmp_path, encoding):
-    file = written(tmp_path, 'name = "Töölö"\r\n[radio]\r\nthreshold_db = 9\r\n', encoding)
+    file = written(tmp_path, 'name = "Töölö"\r\n[radio]\r\nthreshold_db =\xa09\r\n', encoding)
     scenario = irsgeo.load_scenario(file)
     assert (scenario.name, scenario.radio.threshold_db) == ("Töölö", 9)
 

@@ -19,6 +19,7 @@ class Columns:
 
     Attributes:
         wall_start: The first column of each wall, and then the number of columns.
+        building_count: How many columns each building has.
         facade_start: The first column of each facade.
         width_m: The width of each facade's cells.
         first_along_m: The centre of each facade's first cell, from its left end.
@@ -26,6 +27,7 @@ class Columns:
 
     city: City
     wall_start: Ints
+    building_count: Ints
     facade_start: Ints
     width_m: Floats
     first_along_m: Floats
@@ -58,4 +60,6 @@ def cut_columns(city: City, spacing_m: float) -> Columns:
     facade = facades.wall_facade
     cells_before = np.ceil((facades.wall_along_m - first_along_m[facade]) / width_m[facade])
     wall_start = facade_start[facade] + np.clip(cells_before.astype(np.int64), 0, count[facade])
-    return Columns(city, np.append(wall_start, count.sum()), facade_start, width_m, first_along_m)
+    wall_start = np.append(wall_start, count.sum())
+    building_count = np.diff(wall_start[city.walls.building_start])
+    return Columns(city, wall_start, building_count, facade_start, width_m, first_along_m)

@@ -17,7 +17,7 @@ from irsgeo.geometry.city import City
 from irsgeo.geometry.columns import STANDOFF_M, Columns
 from irsgeo.geometry.horizon import TURN, Horizon, bearing
 
-MAX_COLUMNS_IN_VIEW = 10_000_000
+MAX_COLUMNS_IN_REACH = 5_000_000
 _GROUP = 32
 _NEAR_M = 50.0
 _PAIRS_AT_ONCE = 1 << 16
@@ -83,6 +83,7 @@ def _look(columns: Columns, terminals: Terminals, reach_m: float, top_m: float) 
     city = columns.city
     horizon = Horizon(len(terminals.x_m), reach_m * 1.0001)
     terminal, building = city.around(terminals.x_m, terminals.y_m, reach_m + STANDOFF_M)
+    _check_size(columns, terminal, building)
     x_m = city.centre_x_m[building] - terminals.x_m[terminal]
     y_m = city.centre_y_m[building] - terminals.y_m[terminal]
     radius_m = city.radius_m[building] + STANDOFF_M
@@ -103,6 +104,15 @@ def _look(columns: Columns, terminals: Terminals, reach_m: float, top_m: float) 
         far_views.take(_may_show(horizon, far_views))
     )
     return _clear_columns(columns, terminals, views, horizon, reach_m, top_m)
+
+
+def _check_size(columns: Columns, terminal: Ints, building: Ints) -> None:
+    in_reach = np.bincount(terminal, columns.building_count[building])
+    if in_reach.max(initial=0) > MAX_COLUMNS_IN_REACH:
+        raise InputError(
+            f"More than {MAX_COLUMNS_IN_REACH:,} places for a panel are in reach of one terminal. "
+            "Raise sites.spacing_m or lower sites.max_distance_m."
+        )
 
 
 def _view_walls(city: City, terminals: Terminals, terminal: Ints, building: Ints) -> _WallViews:
@@ -181,11 +191,6 @@ def _clear_columns(
     host = views.wall[views.faces]
     first = columns.wall_start[host]
     count = columns.wall_start[host + 1] - first
-    if count.sum() > MAX_COLUMNS_IN_VIEW:
-        raise InputError(
-            f"More than {MAX_COLUMNS_IN_VIEW:,} places for a panel are in view at once. "
-            "Raise sites.spacing_m or lower sites.max_distance_m."
-        )
     view, column = expand_ranges(first, count)
     terminal, wall = views.terminal[views.faces][view], host[view]
     x_m, y_m = columns.position(column, wall)

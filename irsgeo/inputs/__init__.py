@@ -106,7 +106,7 @@ def read_inputs(
         existing=panel_table[list(PANEL_TYPES)].astype(PANEL_TYPES),
         exclusions=excluded.table if excluded else no_areas,
         credit=scenario.buildings.credit or (city.layer.credit if city else ""),
-        notices=(*notices, *end_notices, *link_notices),
+        notices=(*scenario._notices, *notices, *end_notices, *link_notices),
         files=tuple(dict.fromkeys(files)),
     )
 
