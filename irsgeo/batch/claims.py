@@ -37,7 +37,8 @@ class Claims:
             if job not in drafts:
                 continue
             # Existing panels only ever take sites away, so no replan goes beyond its draft's.
-            places = {*drafts[job].facades, *(self._pole[site] for site in drafts[job].free_sites)}
+            places: set[Place] = {*drafts[job].facades}
+            places.update(self._pole[site] for site in drafts[job].free_sites)
             earlier = {other for place in places for other in users.get(place, ())}
             self._usable[job] = places
             self.rivals[job] = [city.jobs[other] for other in sorted(earlier)]

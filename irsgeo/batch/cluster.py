@@ -82,7 +82,7 @@ class Cluster:
         return self._client.submit(run_pickled, task, irsgeo_version(), key=key)
 
     def _some_done(self, futures: list[Future]) -> list[Future]:
-        with suppress(TimeoutError, CancelledError):
+        with self._client.as_current(), suppress(TimeoutError, CancelledError):
             wait(futures, timeout=_LOOK_EVERY_S, return_when="FIRST_COMPLETED")
         return [future for future in futures if future.done()]
 
@@ -131,7 +131,7 @@ class Cluster:
 
 def _killer() -> Failed:
     return Failed(
-        f"Its worker died {MAX_KILLS} times. It may need more memory: raise sites.spacing_m, "
+        "Its worker died again and again. It may need more memory: raise sites.spacing_m, "
         "split the district, or use fewer workers."
     )
 

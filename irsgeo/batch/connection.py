@@ -23,7 +23,7 @@ _SILENT = logging.CRITICAL + 1
 _LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), 1)
 _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1TB"}
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 0,  # `Cluster` tries again, and more fairly.
     "distributed.scheduler.worker-ttl": None,  # A laptop may sleep.
     "distributed.scheduler.http.routes": [],

@@ -1,9 +1,9 @@
 """Where tasks run: in this process, or on Dask once that is asked for or worth its start."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from time import perf_counter
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from irsgeo.batch.outcomes import Failed, Planned
@@ -69,10 +69,10 @@ class Pool:
     ) -> Iterator[tuple[AnyOrder, Planned | Failed]]:
         """Yield each order's result as it comes. The caller may add to `queue` meanwhile."""
         while queue and self._cluster is None and not self._start_workers(queue):
-            order, start_s = queue.popleft(), time.perf_counter()
+            order, start_s = queue.popleft(), perf_counter()
             result = run_task(order.task())
             self._expected_s += _expected_s(order)
-            self._taken_s += time.perf_counter() - start_s
+            self._taken_s += perf_counter() - start_s
             yield order, result
         if self._cluster is not None:
             yield from self._cluster.drain(queue, report)

@@ -70,7 +70,7 @@ def merged_panels(city: VariantCity, results: Results) -> gpd.GeoDataFrame:
         for panel in results.records[job].outcome.panels if job in results.records else []:
             is_new = not panel["existing"]
             name = job.city_id(panel["id"]) if is_new else panel["id"]
-            own = {"id": name, "district": job.district.name if is_new else "", "links": []}
+            own: Panel = {"id": name, "district": job.district.name if is_new else "", "links": []}
             # A panel's owner comes before those that borrow it.
             merged.setdefault(name, panel | own)["links"] += panel["links"]
     for panel in _as_given(city):
