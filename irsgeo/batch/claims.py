@@ -3,6 +3,7 @@
 A place is a facade, or a pole: own sites on no wall that stand within a panel's width.
 """
 
+from collections import deque
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -21,44 +22,57 @@ _BORROWED_COLUMNS = ("facade", "site", "lon", "lat", "height_m", "azimuth_deg", 
 class Claims:
     """The places that each job of one city can use.
 
-    A job's plan depends on nothing but its own part and the final plans of its `rivals`. So any
+    A job's plan depends on nothing but its own part and the final plans of its rivals. So any
     order of work that settles those first gives the same result, on any number of workers.
-
-    Attributes:
-        rivals: For each job with a draft, the earlier jobs that can use one of its places.
     """
 
-    def __init__(self, city: VariantCity, drafts: Mapping[Job, Outcome]) -> None:
+    def __init__(self, city: VariantCity) -> None:
         self._pole = _poles(city)
+        self._waiting = deque(city.jobs)
+        self._entered: list[Job] = []
+        self._users: dict[Place, list[int]] = {}
         self._usable: dict[Job, set[Place]] = {}
-        self.rivals: dict[Job, list[Job]] = {}
-        users: dict[Place, list[int]] = {}
-        for number, job in enumerate(city.jobs):
-            if job not in drafts:
-                continue
-            # Existing panels only ever take sites away, so no replan goes beyond its draft's.
-            places: set[Place] = {*drafts[job].facades}
-            places.update(self._pole[site] for site in drafts[job].free_sites)
-            earlier = {other for place in places for other in users.get(place, ())}
-            self._usable[job] = places
-            self.rivals[job] = [city.jobs[other] for other in sorted(earlier)]
-            for place in places:
-                users.setdefault(place, []).append(number)
+        self._rivals: dict[Job, list[Job]] = {}
 
-    def to_borrow(self, job: Job, draft: Outcome, final: Mapping[Job, Outcome]) -> list[Panel]:
+    def enter(self, drafts: Mapping[Job, Outcome | None]) -> dict[Job, list[Job]]:
+        """Enter the next jobs in order, as far as they are drafted or, with None, have failed.
+
+        Returns:
+            Each of them with its rivals: the earlier jobs that can use one of its places.
+        """
+        entered = {}
+        while self._waiting and self._waiting[0] in drafts:
+            job = self._waiting.popleft()
+            # Existing panels only ever take sites away, so no replan goes beyond its draft's.
+            places = self._usable[job] = self._places(drafts[job])
+            earlier = {number for place in places for number in self._users.get(place, ())}
+            entered[job] = self._rivals[job] = [self._entered[n] for n in sorted(earlier)]
+            for place in places:
+                self._users.setdefault(place, []).append(len(self._entered))
+            self._entered.append(job)
+        return entered
+
+    def to_borrow(
+        self, job: Job, draft: Outcome, settled: Mapping[Job, Outcome | None]
+    ) -> list[Panel]:
         """Return nothing if the draft can stand, or else each earlier panel in the job's places.
 
         With all of those as existing, one replan clashes with no earlier district.
         """
         panels = [
             {"id": rival.city_id(panel["id"])} | {key: panel[key] for key in _BORROWED_COLUMNS}
-            for rival in self.rivals[job]
-            if rival in final
-            for panel in final[rival].new_panels
+            for rival in self._rivals[job]
+            if (final := settled[rival])
+            for panel in final.new_panels
             if self._place(panel) in self._usable[job]
         ]
         chosen = {self._place(panel) for panel in draft.new_panels}
         return panels if any(self._place(panel) in chosen for panel in panels) else []
+
+    def _places(self, draft: Outcome | None) -> set[Place]:
+        if draft is None:
+            return set()
+        return {*draft.facades, *(self._pole[site] for site in draft.free_sites)}
 
     def _place(self, panel: Panel) -> Place:
         return str(panel["facade"]) or self._pole[panel["site"]]

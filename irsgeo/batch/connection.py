@@ -5,12 +5,14 @@ import logging
 import os
 import signal
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import dask.config
 from distributed import Client, LocalCluster
+from distributed.core import Status
 from distributed.versions import VersionMismatchWarning
 
 from irsgeo.batch.cluster import Cluster
@@ -19,6 +21,7 @@ from irsgeo.progress import Progress
 
 LOOPBACK = "127.0.0.1"
 CONNECT_S = 5.0
+_WORKER_START_S = 300.0
 _SILENT = logging.CRITICAL + 1
 _LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), 1)
@@ -29,6 +32,10 @@ _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    # Nobody reads these monitors, and they take time from the jobs.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
     # Without Dask's MALLOC_TRIM_THRESHOLD_, under which each NumPy array costs a system call.
     "distributed.nanny.pre-spawn-environ": _ONE_THREAD,
 }
@@ -92,17 +99,16 @@ def remote_cluster(address: str, progress: Progress) -> Iterator[Cluster]:
 
 
 def _start_workers(local: LocalCluster, count: int) -> None:
-    async def started() -> None:
-        await local
-
-    try:
-        local.scale(count)
-        local.sync(started)
-    except (OSError, RuntimeError) as error:
+    """Go on if any starts. Dask itself tells nobody of those that do not."""
+    local.scale(count)
+    deadline_s = time.monotonic() + _WORKER_START_S
+    while len(local.workers) < count and time.monotonic() < deadline_s:
+        time.sleep(0.02)
+    if not any(nanny.status == Status.running for nanny in list(local.workers.values())):
         raise RuntimeError(
             "The workers did not start. In a script, call run_batch under "
             '`if __name__ == "__main__":`. One worker needs no other process.'
-        ) from error
+        )
 
 
 def _close(local: LocalCluster) -> None:

@@ -1,8 +1,7 @@
 """Takes every job from a draft to a plan that holds together with those of earlier districts."""
 
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import dataclass, field, replace
-from graphlib import TopologicalSorter
 
 from irsgeo.batch.claims import Claims
 from irsgeo.batch.jobs import Job, Layout
@@ -41,76 +40,82 @@ class _Order:
 
 
 class Coordinator:
-    """Runs what the store lacks, and is the only one that writes to it."""
+    """Runs what the store lacks, and is the only one that writes to it.
+
+    A job is first drafted: planned alone. When its rivals have settled, it settles too, if need
+    be after a replan. Replans go before drafts, because other jobs may be waiting for them.
+    """
 
     def __init__(self, layout: Layout, store: Store, pool: Pool, progress: Progress) -> None:
-        self._layout, self._store, self._pool, self._progress = layout, store, pool, progress
+        self._jobs, self._store, self._pool, self._progress = layout.jobs, store, pool, progress
+        self._claims = {city.variant.folder: Claims(city) for city in layout.cities}
+        self._queue: deque[_Order] = deque()
         self._records: dict[Job, Record] = {}
         self._failures: dict[Job, str] = {}
         self._ran: set[Job] = set()
+        # In both, None stands for a job that failed.
+        self._drafts: dict[Job, Outcome | None] = {}
+        self._settled: dict[Job, Outcome | None] = {}
+        self._waits_for: dict[Job, set[Job]] = {}
+        self._holds_up: defaultdict[Job, list[Job]] = defaultdict(list)
 
     def run(self) -> Results:
-        """Plan each district alone, then again where it clashes with an earlier one."""
-        self._draft(self._resume())
-        self._settle()
+        """Settle every job."""
+        self._resume()
+        self._queue += _drafting_order([job for job in self._jobs if job not in self._drafts])
+        for claims in self._claims.values():
+            self._enter(claims)
+        self._report()
+        for order, result in self._pool.drain(self._queue, self._report):
+            job = order.job
+            self._keep(order, result)
+            if job in self._drafts:
+                # Judged again: a draft that was redone may differ, if it met the time limit.
+                self._decide(job)
+            else:
+                self._drafts[job] = result.outcome if isinstance(result, Planned) else None
+                self._enter(self._claims[job.variant.folder])
+            self._report()
         return Results(self._records, self._failures, len(self._records.keys() - self._ran))
 
-    def _resume(self) -> list[Job]:
-        """Take over the records that still hold, and return the jobs that have none."""
-        jobs = self._layout.jobs
-        for done, job in enumerate(jobs):
-            self._progress("Checking earlier results", done, len(jobs))
+    def _report(self) -> None:
+        if len(self._drafts) < len(self._jobs):
+            self._progress("Planning districts", len(self._drafts), len(self._jobs))
+        else:
+            self._progress("Settling shared facades", len(self._settled), len(self._jobs))
+
+    def _resume(self) -> None:
+        """Take over the records that still hold."""
+        for done, job in enumerate(self._jobs):
+            self._progress("Checking earlier results", done, len(self._jobs))
             record = self._store.record(job.folder)
             if record and record.fingerprint == job.task().fingerprint():
-                self._records[job] = record
-        return [job for job in jobs if job not in self._records]
+                self._records[job], self._drafts[job] = record, record.draft
 
-    def _draft(self, jobs: list[Job]) -> None:
-        # The largest first, so that no worker starts a long one as the others finish.
-        queue = deque(sorted(map(_Order, jobs), key=lambda order: -order.link_count))
-        total = len(self._layout.jobs)
+    def _enter(self, claims: Claims) -> None:
+        for job, rivals in claims.enter(self._drafts).items():
+            self._waits_for[job] = {rival for rival in rivals if rival not in self._settled}
+            for rival in self._waits_for[job]:
+                self._holds_up[rival].append(job)
+            if not self._waits_for[job]:
+                self._decide(job)
 
-        def report() -> None:
-            self._progress("Planning districts", len(self._records) + len(self._failures), total)
-
-        report()
-        for order, result in self._pool.drain(queue, report):
-            self._keep(order, result)
-            report()
-
-    def _settle(self) -> None:
-        drafts = {job: record.draft for job, record in self._records.items()}
-        claims = {city.variant.folder: Claims(city, drafts) for city in self._layout.cities}
-        sorter = TopologicalSorter(
-            {job: rivals for city in claims.values() for job, rivals in city.rivals.items()}
-        )
-        sorter.prepare()
-        final: dict[Job, Outcome] = {}
-        queue: deque[_Order] = deque()
-        settled: set[Job] = set()
-
-        def report() -> None:
-            self._progress("Replanning shared facades", len(settled), len(drafts))
-
-        def decide(jobs: tuple[Job, ...]) -> None:
-            while jobs:
-                for job in jobs:
-                    if record := self._records.get(job):
-                        borrowed = claims[job.variant.folder].to_borrow(job, record.draft, final)
-                        if not self._is_current(job, borrowed):
-                            queue.append(_Order(job, borrowed, record.fingerprint))
-                            continue
-                        final[job] = record.outcome
-                    settled.add(job)
-                    sorter.done(job)
-                jobs = sorter.get_ready()
-            report()
-
-        decide(sorter.get_ready())
-        for order, result in self._pool.drain(queue, report):
-            self._keep(order, result)
-            # Judged again: a draft that was redone may differ, if it stopped at the time limit.
-            decide((order.job,))
+    def _decide(self, first: Job) -> None:
+        """Queue a job whose rivals have settled, or settle it and go on to those it held up."""
+        ready = [first]
+        while ready:
+            job = ready.pop()
+            if record := self._records.get(job):
+                claims = self._claims[job.variant.folder]
+                borrowed = claims.to_borrow(job, record.draft, self._settled)
+                if not self._is_current(job, borrowed):
+                    self._queue.appendleft(_Order(job, borrowed, record.fingerprint))
+                    continue
+            self._settled[job] = record.outcome if record else None
+            for later in self._holds_up.pop(job, []):
+                self._waits_for[later].remove(job)
+                if not self._waits_for[later]:
+                    ready.append(later)
 
     def _is_current(self, job: Job, borrowed: list[Panel]) -> bool:
         record = self._records[job]
@@ -133,3 +138,10 @@ class Coordinator:
             files={name: checksum(content) for name, content in result.files.items()},
         )
         self._store.save(self._records[job], result.files)
+
+
+def _drafting_order(jobs: list[Job]) -> list[_Order]:
+    """Keep the order in which they settle, but start the far larger ones first."""
+    orders = list(map(_Order, jobs))
+    large = 2 * sum(order.link_count for order in orders) / max(len(orders), 1)
+    return sorted(orders, key=lambda order: -max(order.link_count, large))

@@ -40,11 +40,15 @@ class District:
     links: Ints
 
 
+def link_ends(inputs: Inputs) -> Ints:
+    """Return both ends of each link, as rows of the terminals."""
+    row = pd.Index(inputs.terminals["id"])
+    return np.column_stack([row.get_indexer(inputs.links[end]) for end in "ab"])
+
+
 def link_ends_m(inputs: Inputs) -> Floats:
     """Return x and y of both ends of each link, in shape (links, 2, 2). NaN is beyond the frame."""
-    row = pd.Index(inputs.terminals["id"])
-    ends = np.column_stack([row.get_indexer(inputs.links[end]) for end in "ab"])
-    return np.asarray(inputs.terminals[["x_m", "y_m"]].to_numpy(float)[ends])
+    return np.asarray(inputs.terminals[["x_m", "y_m"]].to_numpy(float)[link_ends(inputs)])
 
 
 def whole_city(inputs: Inputs) -> District:

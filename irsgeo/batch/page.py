@@ -38,7 +38,7 @@ def page_bytes(
     page = OfflineMap(
         title=f"{layout.scenario.name} · reflecting panels by district",
         body=_own_asset("overview.html"),
-        styles=[asset("base.css"), _own_asset("overview.css")],
+        styles=[asset("base.css"), asset("map_controls.css"), _own_asset("overview.css")],
         scripts=[asset("dom.js"), asset("format.js"), *(_own_asset(f"{s}.js") for s in _SCRIPTS)],
         data=_page_data(layout, summary, merged, notices),
     )

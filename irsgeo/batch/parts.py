@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.batch.districts import link_ends_m
+from irsgeo.batch.districts import link_ends
 from irsgeo.geometry.sites import panel_width_m
 from irsgeo.inputs.tables import Inputs
 from irsgeo.planning.network import cover_m
@@ -17,7 +18,6 @@ from irsgeo.scenario import Scenario
 
 # Terminals step out of walls, points snap to walls, and party walls have gaps: all by less.
 _SLACK_M = 5.0
-_POINTS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,8 @@ class IndexedCity:
 
         It has none of the city's notices and files, which would tie it to every other part.
         """
-        whole, ends_m = self.inputs, self._ends_m[links]
+        whole, ends = self.inputs, self._ends[links]
+        ends_m = whole.terminals[["x_m", "y_m"]].to_numpy(float)[ends]
         margin_m = _SLACK_M + self.widest_panel_m(scenario)
         reach_m = cover_m(scenario) + margin_m
         terminals_m = np.unique(ends_m[np.isfinite(ends_m[..., 0])], axis=0)
@@ -44,18 +45,18 @@ class IndexedCity:
 
         existing, sites = in_reach(self._existing), in_reach(self._sites)
         points = np.append(self._existing.shapes[existing], self._sites.shapes[sites])
-        lines = shapely.linestrings(ends_m[np.isfinite(ends_m).all(axis=(1, 2))])
+        # A shorter line is wholly within reach of its ends.
+        is_long = np.linalg.norm(ends_m[:, 0] - ends_m[:, 1], axis=1) > 2 * cover_m(scenario)
+        lines = shapely.linestrings(ends_m[is_long])
         buildings = np.union1d(hosts, self._buildings.within(np.append(points, lines), margin_m))
         if len(buildings) == 0:
             buildings = self._buildings.nearest(terminals_m)
 
-        own_links = _rows(whole.links, links)
-        is_end = whole.terminals["id"].isin(pd.concat([own_links["a"], own_links["b"]]))
         return replace(
             whole,
             buildings=_rows(whole.buildings, buildings),
-            terminals=_rows(whole.terminals, np.flatnonzero(is_end)),
-            links=own_links,
+            terminals=_rows(whole.terminals, np.unique(ends)),
+            links=_rows(whole.links, links),
             sites=None if whole.sites is None else _rows(whole.sites, sites),
             existing=_rows(whole.existing, existing),
             exclusions=_rows(whole.exclusions, self._exclusions.near(terminals_m, reach_m)),
@@ -77,8 +78,8 @@ class IndexedCity:
         return float(np.nanmax(np.concatenate([[0], *sizes]).astype(float)))
 
     @cached_property
-    def _ends_m(self) -> Floats:
-        return link_ends_m(self.inputs)
+    def _ends(self) -> Ints:
+        return link_ends(self.inputs)
 
     @cached_property
     def _buildings(self) -> "_Index":
@@ -108,19 +109,19 @@ class _Index:
 
     def __init__(self, shapes: Objects) -> None:
         self.shapes = shapes
-        self._bounds = shapely.bounds(shapes)
+        low_m, high_m = np.hsplit(shapely.bounds(shapes), 2)
+        self._centre_m = (low_m + high_m) / 2
+        self._radius_m = np.linalg.norm(high_m - low_m, axis=1) / 2
         self._tree = shapely.STRtree(shapes)
 
     def near(self, points_m: Floats, reach_m: float) -> Ints:
-        """Go by the shapes' boxes, which finds a few more and is many times quicker."""
-        found = np.zeros(len(self.shapes), dtype=bool)
-        for first in range(0, len(points_m), _POINTS_AT_ONCE):
-            at_m = points_m[first : first + _POINTS_AT_ONCE]
-            point, row = self._tree.query(shapely.box(*(at_m - reach_m).T, *(at_m + reach_m).T))
-            at_m, box_m = at_m[point], self._bounds[row]
-            gap_m = at_m - np.clip(at_m, box_m[:, :2], box_m[:, 2:])
-            found[row[gap_m[:, 0] ** 2 + gap_m[:, 1] ** 2 <= reach_m**2]] = True
-        return np.flatnonzero(found)
+        """Go by a circle around each shape, which finds a few more and is many times quicker."""
+        if len(points_m) == 0:
+            return np.empty(0, np.int64)
+        around = shapely.box(*(points_m.min(axis=0) - reach_m), *(points_m.max(axis=0) + reach_m))
+        rows = np.sort(self._tree.query(around))
+        distance_m, _ = KDTree(points_m).query(self._centre_m[rows])
+        return np.asarray(rows[distance_m <= reach_m + self._radius_m[rows]])
 
     def within(self, others: Objects, reach_m: float) -> Ints:
         if len(self.shapes) == 0:

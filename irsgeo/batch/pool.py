@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from irsgeo.batch.outcomes import Failed, Planned
 from irsgeo.batch.work import Task, run_task
-from irsgeo.errors import InputError
+from irsgeo.errors import InputError, check_whole
 from irsgeo.progress import Progress
 
 if TYPE_CHECKING:
@@ -40,8 +40,10 @@ def open_pool(workers: int | None, scheduler: str | None, progress: Progress) ->
     Raises:
         InputError: `workers` is out of range, or the scheduler cannot be reached.
     """
-    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
-        raise InputError(f"The number of workers should be 1 to {MAX_WORKERS}, not {workers!r}.")
+    if workers is not None:
+        check_whole("workers", workers, 1)
+        if workers > MAX_WORKERS:
+            raise InputError(f"workers is {workers:,}, and the limit is {MAX_WORKERS}.")
     if scheduler is not None and workers not in (None, 1):
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
     with ExitStack() as stack:

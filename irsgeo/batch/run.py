@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import MappingProxyType
 
 import pandas as pd
 
@@ -105,4 +104,4 @@ def _failures(layout: Layout, results: Results) -> Mapping[str, str]:
         if job in results.failures:
             name = f"{job.name} ({job.district.id})" if job.name in failures else job.name
             failures[name] = results.failures[job]
-    return MappingProxyType(failures)
+    return failures

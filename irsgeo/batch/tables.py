@@ -12,8 +12,8 @@ from irsgeo.batch.jobs import Job, Layout, VariantCity
 from irsgeo.batch.outcomes import Panel, Record
 from irsgeo.geometry.projection import LONLAT
 from irsgeo.planning.mounting import with_widths
-from irsgeo.planning.tables import natural_key
 from irsgeo.report.values import plain, records, rounded
+from irsgeo.text import natural_key
 
 _RESULT_TYPES = {
     "status": str,

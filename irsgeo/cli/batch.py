@@ -8,10 +8,12 @@ import irsgeo
 from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
 from irsgeo.cli.printing import say, say_notices, show
 from irsgeo.cli.progress_bar import progress_bar
+from irsgeo.errors import InputError
 from irsgeo.notices import amount
 
 if TYPE_CHECKING:
     from irsgeo.batch import BatchResult
+    from irsgeo.scenario import Scenario
 
 _INTERRUPTED = 130
 
@@ -34,6 +36,7 @@ def batch(
     Running it again does only what is missing or outdated.
     """
     loaded = scenario_from(scenario, settings)
+    _refuse_swept(settings or [], loaded)
     folder = folder_for(out, loaded.name)
     try:
         with progress_bar() as progress:
@@ -49,6 +52,15 @@ def batch(
     _show_batch(loaded.name, result)
     if result.failures:
         raise typer.Exit(1)
+
+
+def _refuse_swept(settings: list[str], scenario: "Scenario") -> None:
+    for key, _, value in (setting.partition("=") for setting in settings):
+        if key.strip() in scenario.batch.sweep:
+            raise InputError(
+                f"--set {key} would have no effect, because batch.sweep varies it. "
+                f'Use --set "batch.sweep.{key}=[{value}]".'
+            )
 
 
 def _show_batch(name: str, result: "BatchResult") -> None:

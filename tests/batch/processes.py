@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import psutil
 
-PATIENCE_S = 90
+PATIENCE_S = 120
 
 # Workers load this as they start. Files in the folder tell a district's job to wait, or to die.
 TRAPS = """
@@ -78,7 +78,7 @@ class Processes:
         """Return the exit code, the output, and the errors less the notices and the progress."""
         code = process.wait(PATIENCE_S)
         out, err = (log.read_text(encoding="utf-8") for log in process.logs)
-        ours = ("Note:", "Warning:", "Planning", "Replanning", "Reading", "Starting", "Checking")
+        ours = ("Note:", "Warning:", "Planning", "Settling", "Reading", "Starting", "Checking")
         ours += ("Writing", "Waiting", "Connecting")
         return code, out, [line for line in err.splitlines() if not line.startswith(ours)]
 

@@ -100,6 +100,14 @@ def test_a_cluster_gives_the_same_though_it_loses_a_worker(cascade, tmp_path, pr
     assert processes.finish(run)[::2] == (1, lost)
 
 
+def test_a_script_with_no_main_guard_is_told_so(cascade, tmp_path, processes):
+    script = tmp_path / "script.py"
+    script.write_text("import sys, irsgeo\nirsgeo.run_batch(sys.argv[1], sys.argv[2], workers=2)")
+    code, _, errors = processes.finish(processes.start(script, cascade[0], tmp_path / "out"))
+    assert code == 1
+    assert "__main__" in errors[-1]
+
+
 def test_an_unreachable_scheduler_is_one_line(cascade, tmp_path, monkeypatch, capfd):
     monkeypatch.setattr(connection, "CONNECT_S", 0.3)
     with socket.socket() as ours:
@@ -114,7 +122,8 @@ def test_an_unreachable_scheduler_is_one_line(cascade, tmp_path, monkeypatch, ca
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"workers": 0}, "should be 1 to"),
+        ({"workers": 0}, "1 or more"),
+        ({"workers": 257}, "the limit is 256"),
         ({"workers": 2, "scheduler": ""}, "not both"),
         ({"scheduler": ""}, "like tcp://host:8786"),
     ],

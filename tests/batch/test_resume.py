@@ -115,7 +115,7 @@ def test_an_interrupted_run_leaves_no_overview_of_the_earlier_one(rerun):
         rerun(**{"solve.seed": 1})
     assert {path.name for path in rerun.out.glob("[!.]*")} == {"batch.json", "jobs"}
     rerun.faults.clear()
-    assert rerun(**{"solve.seed": 1}) == ["C", "Apart", "B", "C"]
+    assert rerun(**{"solve.seed": 1}) == ["C", "C", "Apart"]
 
 
 def test_outdated_folders_go_but_never_a_users_file(rerun):
