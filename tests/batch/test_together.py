@@ -7,8 +7,9 @@ import pytest
 import shapely
 
 import irsgeo
+from irsgeo.batch import pool, work
 from tests.batch import towns
-from tests.batch.towns import across, features, plan_of, screen, strips, write_town
+from tests.batch.towns import across, contents, features, plan_of, screen, strips, write_town
 from tests.towns import MIRROR, boxes, layer, links, random_inputs
 
 # Two links on either side of the border x = 0, which one panel on the mirror can serve.
@@ -36,6 +37,17 @@ def test_a_replan_that_takes_a_third_districts_wall_moves_that_one_too(cascade):
     assert [row["served"] for row in rows] == [1, 1, 1, 0, 1]
 
 
+def test_the_order_in_which_jobs_finish_changes_nothing(cascade, tmp_path, monkeypatch):
+    def last_first(_pool, queue, _report):
+        while queue:
+            order = queue.pop()
+            yield order, work.run_task(order.task())
+
+    monkeypatch.setattr(pool.Pool, "drain", last_first)
+    irsgeo.run_batch(cascade[0], tmp_path)
+    assert contents(tmp_path) == contents(cascade[1])
+
+
 @pytest.mark.parametrize("limit", [1, 2])
 def test_a_shared_panel_is_paid_for_once(tmp_path, limit):
     summary, panels = run(write_town(tmp_path, f"sites.max_per_facade = {limit}", **TWINS))
@@ -45,12 +57,12 @@ def test_a_shared_panel_is_paid_for_once(tmp_path, limit):
     assert [panel["id"] for panel in plan_of(tmp_path / "out", "B")["panels"]] == ["A/P1"]
 
 
-@pytest.mark.parametrize(("seed", "limit"), [(2, 1), (2, 2)])
-def test_the_merged_panels_keep_the_limit_and_serve_the_whole_city(tmp_path, seed, limit):
+@pytest.mark.parametrize("limit", [1, 2])
+def test_the_merged_panels_keep_the_limit_and_serve_the_whole_city(tmp_path, limit):
     file = write_town(
         tmp_path,
         f"sites.max_per_facade = {limit}\nradio.tx_power_dbm = 12\nsites.spacing_m = 5",
-        **random_inputs(seed, blocks=3, link_count=70),
+        **random_inputs(2, blocks=3, link_count=70),
         districts=strips([-200, 20, 45, 70, 300], "ABCD"),
     )
     summary, panels = run(file)
