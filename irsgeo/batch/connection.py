@@ -24,7 +24,12 @@ CONNECT_S = 5.0
 _WORKER_START_S = 300.0
 _SILENT = logging.CRITICAL + 1
 _LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), 1)
+_WORKER_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), 1),
+    # Dask has glibc hand memory back at once. Keeping some spares each array its page faults.
+    "MALLOC_TOP_PAD_": 64 << 20,
+    "MALLOC_MMAP_THRESHOLD_": 32 << 20,
+}
 _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 0,  # `Cluster` tries again, and more fairly.
@@ -36,8 +41,7 @@ _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.system-monitor.gil.enabled": False,
-    # Without Dask's MALLOC_TRIM_THRESHOLD_, under which each NumPy array costs a system call.
-    "distributed.nanny.pre-spawn-environ": _ONE_THREAD,
+    "distributed.nanny.pre-spawn-environ": _WORKER_ENVIRONMENT,
 }
 
 
@@ -137,7 +141,7 @@ def _quiet() -> Iterator[None]:
 @contextmanager
 def _environment_kept() -> Iterator[None]:
     """Dask sets its workers' variables in this process too."""
-    before = {name: os.environ.get(name) for name in (*_ONE_THREAD, "PYTHONHASHSEED")}
+    before = {name: os.environ.get(name) for name in (*_WORKER_ENVIRONMENT, "PYTHONHASHSEED")}
     try:
         yield
     finally:
