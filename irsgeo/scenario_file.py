@@ -54,11 +54,10 @@ def load_scenario(
     written, guessed = _read_toml(file)
     tables = {"name": file.stem, **written}
     paths = {
-        key: _anchored(value, file.parent)
-        for key, value in flatten(tables).items()
-        if key in PATH_KEYS
+        key: value for key, value in flatten(tables).items() if key in (*PATH_KEYS, "batch.sweep")
     }
-    scenario = _validated(_merged(tables, {**paths, **(overrides or {})}), file, overrides or {})
+    tables = _merged(_merged(tables, paths, file.parent), overrides or {})
+    scenario = _validated(tables, file, overrides or {})
     if guessed:
         message = f"{file.name} is not UTF-8, and was read as Windows-1252. Check its names."
         scenario._notices = (Notice("encoding", message, "warning"),)
@@ -142,22 +141,43 @@ def _anchored(path: Any, folder: Path) -> Any:
     return joined.absolute()
 
 
-def _merged(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _anchored_sweep(sweep: Any, folder: Path) -> Any:
+    if not isinstance(sweep, Mapping):
+        return sweep  # Refused later, by name.
+    return {
+        key: [_anchored(value, folder) for value in values]
+        if key in PATH_KEYS and isinstance(values, list | tuple)
+        else values
+        for key, values in flatten(sweep).items()
+    }
+
+
+def _merged(
+    tables: Mapping[str, Any], overrides: Mapping[str, Any], folder: Path = Path()
+) -> dict[str, Any]:
+    """Return `tables` with `overrides`, whose paths are relative to `folder`."""
     merged = dict(tables)
-    for key, value in flatten(overrides).items():
+    for key, given in flatten(overrides).items():
         section, dot, name = key.partition(".")
         if not dot:
-            merged[key] = value
+            merged[key] = given
             continue
         table = merged.setdefault(section, {})
         if not isinstance(table, Mapping):
             raise InputError(f"{key} is not a setting, because {section} is not a section.")
-        if section == "batch" and name.startswith("sweep."):
-            swept = {name.removeprefix("sweep.").strip('"'): value}
-            merged[section] = {**table, "sweep": flatten(table.get("sweep", {})) | swept}
-        else:
-            anchored = _anchored(value, Path()) if key in PATH_KEYS else value
-            merged[section] = {**table, name: anchored}
+        value = given
+        if key.startswith("batch.sweep."):
+            swept = _anchored_sweep({name.removeprefix("sweep.").strip('"'): value}, folder)
+            earlier = table.get("sweep")
+            name, value = (
+                "sweep",
+                (flatten(earlier) if isinstance(earlier, Mapping) else {}) | swept,
+            )
+        elif key == "batch.sweep":
+            value = _anchored_sweep(value, folder)
+        elif key in PATH_KEYS:
+            value = _anchored(value, folder)
+        merged[section] = {**table, name: value}
     return merged
 
 

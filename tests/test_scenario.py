@@ -21,6 +21,15 @@ def test_paths_are_relative_to_the_file_and_overrides_to_the_working_directory(t
     assert scenario.terminals.path == Path.cwd() / "ends.csv"
 
 
+def test_swept_paths_are_relative_in_the_same_way(tmp_path):
+    file = written(tmp_path, "[batch.sweep]\n'sites.exclude' = ['a.json']")
+    sweep = irsgeo.load_scenario(file, {"batch.sweep.sites.path": ["b.json"]}).batch.sweep
+    assert sweep == {
+        "sites.exclude": (tmp_path / "a.json",),
+        "sites.path": (Path.cwd() / "b.json",),
+    }
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_scenario_reads_however_it_was_saved(tmp_path, encoding):
     file = written(tmp_path, 'name = "Töölö"\r\n[radio]\r\nthreshold_db =\xa09\r\n', encoding)

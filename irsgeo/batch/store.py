@@ -13,7 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import locket  # type: ignore[import-untyped, unused-ignore]
+import locket
 
 from irsgeo.batch.jobs import JOBS_FOLDER
 from irsgeo.batch.outcomes import Outcome, Record

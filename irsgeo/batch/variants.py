@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,17 +82,9 @@ def _axis(scenario: Scenario, key: str) -> list[tuple[Any, Any]]:
     values = scenario.batch.sweep[key]
     if key not in PATH_KEYS:
         return [(value, value) for value in values]
-    home = scenario._file.parent if scenario._file else Path.cwd()
-    # What is no local path stays as it is, to be refused by name.
-    paths = [
-        home / os.path.expanduser(value)  # noqa: PTH111 - Path raises on an unknown ~user
-        if isinstance(value, str | os.PathLike) and "://" not in str(value)
-        else value
-        for value in values
-    ]
-    files = {path for path in paths if isinstance(path, Path)}
+    files = {path for path in values if isinstance(path, Path)}
     depth = next(n for n in itertools.count(1) if len({f.parts[-n:] for f in files}) == len(files))
-    return [(p, "/".join(p.parts[1:][-depth:]) if isinstance(p, Path) else p) for p in paths]
+    return [(p, "/".join(p.parts[1:][-depth:]) if isinstance(p, Path) else p) for p in values]
 
 
 def _text(value: Any) -> str:

@@ -100,8 +100,8 @@ def _plan_beside(inputs: Inputs, scenario: Scenario, borrowed: list[Panel]) -> P
     inputs = _with_existing(inputs, pd.DataFrame(borrowed))
     while True:
         plan = plan_inputs(inputs, scenario)
-        # Planning knows an existing panel only by its position, so it can miss one of a few
-        # millimetres, or take one off its wall. Each round rules out a site, so this ends.
+        # Planning knows an existing panel only by its position, so it can take one off its wall.
+        # Each round rules out a site, so this ends.
         clashes = _clashes(records(plan.panels), borrowed, scenario.sites.max_per_facade)
         if not clashes:
             return plan

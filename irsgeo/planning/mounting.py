@@ -17,6 +17,8 @@ from irsgeo.scenario import Scenario
 SNAP_M = 2.0
 # Beyond this, a point was not on its wall already, and the user is told that it moved.
 _MOVED_M = 0.1
+# Files round positions by less than this.
+_ROUNDING_M = 0.005
 
 
 def mount(
@@ -92,13 +94,13 @@ def with_widths(panels: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
 
 def overlaps(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
     """Pair the positions of panels, or sites with a `width_m`, that would cover each other."""
-    reach_m = np.max([0, *first["width_m"].nlargest(1), *second["width_m"].nlargest(1)])
+    reach_m = np.max([_ROUNDING_M, *first["width_m"].nlargest(1), *second["width_m"].nlargest(1)])
     tree = shapely.STRtree(shapely.points(first[["x_m", "y_m"]].to_numpy(float)))
     near = shapely.points(second[["x_m", "y_m"]].to_numpy(float))
     j, i = tree.query(near, "dwithin", distance=reach_m)
     one, other = first.iloc[i].reset_index(drop=True), second.iloc[j].reset_index(drop=True)
-    # Touching is allowed, with a centimetre for rounding in files.
-    clearance_m = (one["width_m"] + other["width_m"]) / 2 - 0.01
+    # Touching is allowed, and even the smallest panels cannot share a spot.
+    clearance_m = np.maximum((one["width_m"] + other["width_m"]) / 2 - _ROUNDING_M, _ROUNDING_M)
     facing = one["normal_x"] * other["normal_x"] + one["normal_y"] * other["normal_y"]
     covers = (
         (np.hypot(one["x_m"] - other["x_m"], one["y_m"] - other["y_m"]) < clearance_m)

@@ -148,10 +148,7 @@ def test_a_geopackage_gives_the_layer_that_fits_or_asks(desk, tmp_path):
 def test_kml_as_gdal_writes_it(desk, tmp_path):
     path = tmp_path / "city.kml"
     table = frame().rename(columns={"building:levels": "levels"})
-    # Older GDALs take the first two columns for the name and the description.
-    table.insert(0, "Name", table.pop("name"))
-    table.insert(1, "Description", "")
-    table.to_file(path, driver="KML")
+    table.to_file(path, driver="LIBKML")
     assert_is_city(desk.read(path).buildings)
     assert_is_city(desk.read(zipped({"doc.kml": path.read_bytes()})).buildings)
 

@@ -151,6 +151,13 @@ def test_an_existing_panel_fills_its_facade_and_keeps_its_id(tmp_path):
     assert (judged.summary, judged.panels["id"].tolist()) == (more.summary, ["P1", "P2"])
 
 
+def test_even_the_smallest_existing_panel_takes_its_site(tmp_path):
+    tiny = {"panels__min_elements": 1, "panels__max_elements": 1, "sites__max_per_facade": 2}
+    one = saved(points((1, 40), height_m=[4], elements=[1]), tmp_path)
+    beside = irsgeo.plan(settings(panels__existing=one, **tiny), **SCENE)
+    assert len(beside.sites) == len(irsgeo.plan(settings(**tiny), **SCENE).sites) - 1
+
+
 @pytest.mark.parametrize("file", ["panels.geojson", "panels.csv"])
 @pytest.mark.parametrize("seed", range(3))
 def test_evaluating_a_plans_own_panels_gives_its_results(seed, file, tmp_path):
