@@ -49,10 +49,6 @@ class LocalFrame:
         """Return the WGS 84 longitudes and latitudes of points in this frame."""
         return _project(self, x_m, y_m, inverse=True)
 
-    def shapes_to_metres(self, shapes: Objects) -> Objects:
-        """Project shapely geometries that are in longitude and latitude."""
-        return np.asarray(shapely.transform(shapes, self.to_metres, interleaved=False))
-
     def shapes_to_lonlat(self, shapes: Objects) -> Objects:
         """Return shapely geometries of this frame in longitude and latitude."""
         return np.asarray(shapely.transform(shapes, self.to_lonlat, interleaved=False))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from irsgeo.optimize.serve import ServeProblem, serve
 from irsgeo.planning.coverage import panel_paths
 from irsgeo.planning.hops import path_u
 from irsgeo.planning.mounting import with_widths
+from irsgeo.planning.refinement import Refinement
 from irsgeo.planning.survey import Survey
 from irsgeo.progress import Progress
 from irsgeo.radio.outage import log_gain, log_outage, with_blockage
@@ -51,7 +53,14 @@ def choose(survey: Survey, scenario: Scenario, progress: Progress) -> Choice:
     solve, radio = scenario.solve, scenario.radio
     method = Method(solve.algorithm, solve.time_limit_s, solve.seed, solve.rounding_trials)
     if solve.objective == "serve":
-        return serve(serve_problem(survey, scenario), method, progress)
+        problem = serve_problem(survey, scenario)
+        choice = serve(problem, method, progress)
+        if choice.status != "optimal":  # A move might serve more, and outdate its bounds.
+            return choice
+        link, site = survey.paths["link"].to_numpy(), survey.paths["site"].to_numpy()
+        paths = link, site, path_u(survey.paths, radio)
+        refined = Refinement(problem, paths, survey.network.log_target, radio).of(choice.elements)
+        return replace(choice, elements=refined)
 
     from irsgeo.optimize.link import minimize_outage
 

@@ -148,6 +148,31 @@ def test_the_order_of_features_does_not_matter(algorithm):
     pd.testing.assert_frame_equal(nameless.panels[columns], plan.panels[columns])
 
 
+def test_among_sites_of_equal_cost_the_strongest_is_chosen():
+    ends = ((-25, 0, 1.5), (43, 0, 1.5))
+    scenario = settings(panels__min_elements=4096)
+    plan = irsgeo.plan(scenario, buildings=boxes(SCREEN, MIRROR), terminals=links(ends))
+
+    def u_at(x):
+        distances_m = np.linalg.norm(np.array(ends) - (x, 39.95, 4), axis=1)
+        return oracles.path_u(scenario.radio, distances_m, 39.95 / distances_m)
+
+    best = min(range(-19, 20, 2), key=u_at)
+    assert -19 < best < 19
+    assert in_metres(plan.panels).geometry.x.tolist() == pytest.approx([best], abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(len(VARIANTS)))
+def test_moving_panels_for_margin_keeps_what_the_solver_proved(seed):
+    inputs = towns.random_inputs(seed, link_count=40, blocked=True)
+    plan = irsgeo.plan(settings(**VARIANTS[seed]), **inputs)
+    proven = plan.solver.details
+    assert (plan.summary.served, plan.summary.cost) == (
+        proven["weight"],
+        pytest.approx(proven["cost"]),
+    )
+
+
 def test_links_share_a_panel():
     plan = irsgeo.plan(
         buildings=boxes(SCREEN, MIRROR), terminals=links(ACROSS, ((-20, 3, 2), (22, -2, 2)))
