@@ -26,16 +26,19 @@ class Trace(NamedTuple):
         return np.bincount(self.ray[chosen], minlength=len(self.blocker)) > 0
 
 
-def trace(city: City, start_m: Floats, end_m: Floats) -> Trace:
-    """Follow rays between points of x, y and height, at least one of each pair outdoors."""
+def trace(city: City, start_m: Floats, end_m: Floats, graze_m: float = 0.0) -> Trace:
+    """Follow rays between points of x, y and height, at least one of each pair outdoors.
+
+    A ray that passes within `graze_m` of a corner or a roof touches it.
+    """
     box_m2 = np.abs(end_m - start_m)[:, :2].prod(axis=1)
     load = np.minimum(box_m2 / _BUILDING_M2, len(city.footprints)).astype(np.int64) + 10
     parts = chunks(load, _BUILDINGS_AT_ONCE) or [slice(0, 0)]
-    found = [_crossings(city, start_m[part], end_m[part], part.start) for part in parts]
+    found = [_crossings(city, start_m[part], end_m[part], part.start, graze_m) for part in parts]
     ray, building, fraction = map(np.concatenate, zip(*found, strict=True))
 
     height_m = start_m[ray, 2] + fraction * (end_m[ray, 2] - start_m[ray, 2])
-    blocked = height_m < city.height_m[building]
+    blocked = height_m < city.height_m[building] + graze_m
     hit = np.flatnonzero(blocked)
     hit = hit[first_in_group(ray[hit], fraction[hit], building[hit])]
     blocker = np.full(len(start_m), -1)
@@ -43,17 +46,22 @@ def trace(city: City, start_m: Floats, end_m: Floats) -> Trace:
     return Trace(blocker, ray, building, blocked)
 
 
-def _crossings(city: City, start: Floats, end: Floats, first_ray: int) -> tuple[Ints, Ints, Floats]:
+def _crossings(
+    city: City, start: Floats, end: Floats, first_ray: int, graze_m: float
+) -> tuple[Ints, Ints, Floats]:
     """Return each crossing of a wall: the ray, the building, and how far along the ray."""
     x_m, y_m = start[:, 0], start[:, 1]
     dx_m, dy_m = end[:, 0] - x_m, end[:, 1] - y_m
-    ray, building = city.tree.query(shapely.box(x_m, y_m, end[:, 0], end[:, 1]))
+    length_m = np.hypot(dx_m, dy_m)
+    low, high = np.minimum(start, end) - graze_m, np.maximum(start, end) + graze_m
+    ray, building = city.tree.query(shapely.box(*low.T[:2], *high.T[:2]))
 
     def aside(ray: Ints, to_x_m: Floats, to_y_m: Floats) -> Floats:
-        return dx_m[ray] * (to_y_m - y_m[ray]) - dy_m[ray] * (to_x_m - x_m[ray])
+        cross = dx_m[ray] * (to_y_m - y_m[ray]) - dy_m[ray] * (to_x_m - x_m[ray])
+        return np.where(np.abs(cross) < graze_m * length_m[ray], 0.0, cross)
 
     off_centre = np.abs(aside(ray, city.centre_x_m[building], city.centre_y_m[building]))
-    near = off_centre <= (city.radius_m[building] + 1e-6) * np.hypot(dx_m, dy_m)[ray]
+    near = off_centre <= (city.radius_m[building] + graze_m + 1e-6) * length_m[ray]
     pair, wall = city.walls.of(building[near])
     ray, walls = ray[near][pair], city.walls
     side0 = aside(ray, walls.x0_m[wall], walls.y0_m[wall])

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from irsgeo.arrays import Floats, Ints, first_in_group
+from irsgeo.arrays import Bools, Floats, Ints, first_in_group
 from irsgeo.geometry.city import City
-from irsgeo.geometry.sites import hidden_up_to_m, wall_sites
+from irsgeo.geometry.sites import PARTY_GAP_M, hidden_up_to_m, wall_sites
 
 WALL_MOUNTED_M = 0.5
 _BRACKET_M = 0.1
+_SAME_M = 0.01
 
 
 def step_outside(
@@ -20,15 +21,54 @@ def step_outside(
         The new x and y, and the building that still holds each terminal, or -1.
     """
     holder = city.holder(x_m, y_m, height_m)
-    held = np.flatnonzero(holder >= 0)
-    point, wall, along_m, distance_m = _walls_near(city, x_m[held], y_m[held], WALL_MOUNTED_M)
-    point = held[point]
-    out_x_m, out_y_m = city.walls.point(wall, along_m, _BRACKET_M)
-    way = np.flatnonzero(city.holder(out_x_m, out_y_m, height_m[point]) < 0)
-    way = way[first_in_group(point[way], distance_m[way], wall[way])]
-    x_m, y_m = x_m.copy(), y_m.copy()
-    x_m[point[way]], y_m[point[way]], holder[point[way]] = out_x_m[way], out_y_m[way], -1
-    return x_m, y_m, holder
+    point, wall, along_m, distance_m = _walls_near(city, x_m, y_m, WALL_MOUNTED_M)
+    # On the very edge of a roof, rounding would decide whether a terminal can look down.
+    below_eaves = height_m[point] <= city.height_m[city.walls.building[wall]] + _SAME_M
+    stuck = holder >= 0
+    stuck[point[below_eaves & (distance_m <= _SAME_M)]] = True
+    exits = stuck[point] & below_eaves
+    point, foot_m, outward, rank = _ways_out(
+        city, point[exits], wall[exits], along_m[exits], distance_m[exits]
+    )
+
+    def is_outdoors(out_m: float) -> Bools:
+        at_m = foot_m + out_m * outward
+        return city.holder(at_m[0], at_m[1], height_m[point]) < 0
+
+    way = np.flatnonzero(is_outdoors(_BRACKET_M))
+    into_slit = ~is_outdoors(PARTY_GAP_M)[way]
+    way = way[first_in_group(point[way], into_slit, rank[way])]
+    moved_m = np.array([x_m, y_m])
+    moved_m[:, point[way]] = (foot_m + _BRACKET_M * outward)[:, way]
+    holder[point[way]] = -1
+    return moved_m[0], moved_m[1], holder
+
+
+def _ways_out(
+    city: City, point: Ints, wall: Ints, along_m: Floats, distance_m: Floats
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Return each way's point, its x and y on the wall, its outward direction, and its rank.
+
+    The first way is through all the nearest walls together, which at a corner is its bisector.
+    """
+    foot_m = np.array(city.walls.point(wall, along_m, 0.0))
+    outward = np.array(city.walls.point(wall, along_m, 1.0)) - foot_m
+    distinct, index = np.unique(point, return_inverse=True)
+    least_m = np.full(len(distinct), np.inf)
+    np.minimum.at(least_m, index, distance_m)
+    nearest = distance_m <= least_m[index] + _SAME_M
+
+    def total(values: Floats) -> Floats:
+        return np.array([np.bincount(index, row * nearest, len(distinct)) for row in values])
+
+    heading = total(outward) / np.maximum(np.hypot(*total(outward)), 1e-3)
+    middle_m = total(foot_m) / np.bincount(index, nearest, len(distinct))
+    return (
+        np.append(distinct, point),
+        np.hstack((middle_m, foot_m)),
+        np.hstack((heading, outward)),
+        np.append(np.full(len(distinct), -1.0), distance_m.round(6)),
+    )
 
 
 def snap_to_walls(city: City, points: pd.DataFrame, reach_m: float) -> pd.DataFrame:

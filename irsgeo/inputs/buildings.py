@@ -180,6 +180,11 @@ def _note_doubts(ledger: Ledger, table: pd.DataFrame, heights: Heights, is_part:
     name, columns, feature = ledger.layer.name, ledger.layer.columns, table["feature"].to_numpy()
     what = f"Buildings of {name} whose height or storeys could not be read, and fell back"
     ledger.note("unreadable_heights", what, heights.unreadable, "warning")
+    what = (
+        f"Raised parts of {name} whose column building_m could be metres or storeys (rename it "
+        "min_height or min_level), taken as storeys where those fit under the roof"
+    )
+    ledger.note("doubtful_floor", what, heights.doubtful_floor, "warning")
     what = f"Roofs, carports and building sites of {name}, which block but host no panel"
     ledger.note("no_walls", what, feature[~table["has_walls"]])
     what = f"Raised parts of {name}, which block down to the ground"

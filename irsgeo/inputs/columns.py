@@ -24,7 +24,11 @@ PAIR_COLUMNS = (
 
 _SCALARS = frozenset({str, int, float, bool})
 _SHAPEFILE_NAME_LENGTH = 10
-_TAG_COLUMNS = ("tags", "other_tags", "all_tags")
+_TAG_COLUMNS = frozenset(
+    case(name)
+    for name in ("tags", "other_tags", "all_tags")
+    for case in (str.lower, str.upper, str.title, str.capitalize)
+)
 _WRAPPER = re.compile(r"^(?:(?:tags|other_tags|all_tags|properties|attributes)[./])+")
 _HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.){1,255})" ?=> ?"((?:[^"\\]|\\.){0,255})"')
 

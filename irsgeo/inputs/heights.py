@@ -45,6 +45,7 @@ class Heights:
         column: The column that gave the height; empty for a default.
         levels: The storeys, NaN where unknown, whether they were used or not.
         unreadable: Where a value was written that is no height or count, and no usual blank.
+        doubtful_floor: Where the column of the lowest wall could be in metres or in storeys.
     """
 
     height_m: Floats
@@ -53,6 +54,7 @@ class Heights:
     column: Objects
     levels: Floats
     unreadable: Bools
+    doubtful_floor: Bools
 
 
 @dataclass(frozen=True)
@@ -83,12 +85,17 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
         heights = [name for name in heights if name not in storeys]
     stated_m, height_column, bad_height = _first(columns, heights, metres, MAX_HEIGHT_M)
     levels, levels_column, bad_levels = _first(columns, storeys, lambda _: as_levels, MAX_LEVELS)
-    base_m, *_ = _first(columns, columns.find(*_BASE_HEIGHTS), metres, MAX_HEIGHT_M)
-    base_level, *_ = _first(columns, columns.find(*_BASE_LEVELS), lambda _: as_levels, MAX_LEVELS)
+    base_m, in_m, _ = _first(columns, columns.find(*_BASE_HEIGHTS), metres, MAX_HEIGHT_M)
+    base_level, in_levels, _ = _first(
+        columns, columns.find(*_BASE_LEVELS), lambda _: as_levels, MAX_LEVELS
+    )
 
-    base_m = np.nan_to_num(np.where(np.isnan(base_m), base_level * settings.level_height_m, base_m))
     stated, counted = ~np.isnan(stated_m), ~np.isnan(levels)
     guess_m = np.where(counted, levels * settings.level_height_m, settings.default_height_m)
+    # A Shapefile cuts both kinds of name to `building_m`. Storeys give the higher, safer floor.
+    storeys_m, doubtful = base_level * settings.level_height_m, (in_m == in_levels) & (in_m != "")
+    as_storeys = np.isnan(base_m) | (doubtful & (storeys_m < np.where(stated, stated_m, guess_m)))
+    base_m = np.nan_to_num(np.where(as_storeys, storeys_m, base_m))
     # A guess must not put a raised part's roof under its floor.
     guess_m = np.where(guess_m > base_m, guess_m, base_m + settings.level_height_m)
     sources = np.array(["height", "levels", "default"], dtype=object)
@@ -99,6 +106,7 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
         column=np.where(stated, height_column, levels_column),
         levels=levels,
         unreadable=~stated & (bad_height | (bad_levels & ~counted)),
+        doubtful_floor=doubtful,
     )
 
 

@@ -156,9 +156,10 @@ def _joined(a: pd.DataFrame, b: pd.DataFrame, name: str) -> pd.DataFrame:
 def _to_nearest_hub(hubs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     from scipy.spatial import KDTree
 
+    hubs = hubs.sort_values(["lon", "lat", "height_m", "id"])
     ranks = list(range(1, min(len(hubs), _HUBS_COMPARED) + 1))
     distance_m, near = KDTree(_in_space(hubs)).query(_in_space(others), k=ranks)
-    # Hubs are in the order of their ids, so of those equally near the lowest id wins.
+    # Of hubs equally near, the westernmost wins: ids may be made up from the file's order.
     tied = distance_m <= distance_m[:, :1] + 1e-3
     hub = hubs.iloc[np.where(tied, near, len(hubs)).min(axis=1)].reset_index(drop=True)
     others = others.reset_index(drop=True)

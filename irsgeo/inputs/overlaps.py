@@ -18,7 +18,7 @@ _HEIGHT_FIELDS = ("height_m", "height_source", "height_column")
 
 
 def without_duplicates(table: pd.DataFrame) -> pd.DataFrame:
-    """Keep one of equal footprints: a known height first, then the tallest, then the lowest id."""
+    """Keep one of equal footprints: a known height first, then the tallest, then the dearest."""
     shapes = table["shape"].to_numpy()
     traits = pd.DataFrame(np.round(shapely.bounds(shapes) / _SAME_M))
     traits[["base", "part", "walls"]] = table[["min_height_m", "is_part", "has_walls"]].to_numpy(
@@ -28,7 +28,11 @@ def without_duplicates(table: pd.DataFrame) -> pd.DataFrame:
     if not len(rows):
         return table
     rivals = table.iloc[rows].assign(guessed=lambda rival: rival["height_source"] == "default")
-    rivals = rivals.sort_values(["guessed", "height_m", "id"], ascending=[True, False, True])
+    # Ids may be made up from the file's order, so they must not decide between terms.
+    rivals = rivals.sort_values(
+        ["guessed", "height_m", *CONTROLS, "id"],
+        ascending=[True, False, *[False] * len(CONTROLS), True],
+    )
     plain = shapely.normalize(shapely.set_precision(rivals["shape"].to_numpy(), _SAME_M))
     footprint = pd.Series(shapely.to_wkb(shapely.simplify(plain, 0)), index=rivals.index)
     groups = rivals.groupby([footprint, "min_height_m", "is_part", "has_walls"], sort=False)
@@ -79,6 +83,7 @@ def _inherit(table: pd.DataFrame, part: Ints, outline: Ints) -> pd.DataFrame:
     guessed = guessed & (outer["height_m"].to_numpy() > own["min_height_m"].to_numpy())
     lacking = {name: own[name].isna().to_numpy() for name in CONTROLS}
     lacking |= {"name": (own["name"] == "").to_numpy()} | dict.fromkeys(_HEIGHT_FIELDS, guessed)
+    lacking["has_walls"] = own["has_walls"].to_numpy()  # No part of a building site is a host.
     table = table.copy()
     for name, missing in lacking.items():
         table.loc[part[missing], name] = outer[name].to_numpy()[missing]

@@ -90,8 +90,15 @@ def only_polygons(shapes: Objects) -> Objects:
 
 
 def made_valid(shapes: Objects) -> Objects:
-    """Repair polygons. `structure` keeps what a ring winds around twice; the default drops it."""
-    return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    """Repair polygons, and keep all that either of GEOS's two methods keeps.
+
+    `linework` drops what a ring winds around twice, and `structure` a shell listed as a hole.
+    """
+    valid = np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    other = only_polygons(shapely.make_valid(shapes, method="linework"))
+    lost = shapely.area(shapely.difference(other, valid)) >= MIN_AREA_M2
+    valid[lost] = shapely.union(valid[lost], other[lost])
+    return valid
 
 
 def repaired(ledger: Ledger, shapes: Objects) -> Objects:

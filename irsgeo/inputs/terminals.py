@@ -28,6 +28,8 @@ from irsgeo.notices import Notice
 from irsgeo.scenario import TerminalSettings
 
 LINK_COLUMNS = ("link", "link_id")
+# What programs write for an empty cell. `NA` is left out, because it may well be a name.
+_NO_LINK = ("NaN", "nan", "NULL", "null", "None", "#N/A", "<NA>")
 _ID_COLUMNS = ("terminal_id", "terminal", "site_id", "node_id", "name", "label", "fid", "objectid")
 _PLACE = ["lon", "lat", "height_m"]
 
@@ -65,7 +67,8 @@ def read_ends(
     table[["lon", "lat"]] = locate(layer, request, ids, points, row, region)
 
     columns = layer.columns
-    table["link"] = composed(columns.texts(*columns.find(*LINK_COLUMNS)))[row]
+    link = pd.Series(composed(columns.texts(*columns.find(*LINK_COLUMNS))), dtype=object)
+    table["link"] = link.mask(link.isin(_NO_LINK), "").to_numpy()[row]
     table["is_hub"] = columns.has_word(["role"], ["hub"])[row]
     table["weight"] = read_field(layer, ids, WEIGHT, "weight")[row]
     table["target_outage"] = read_field(layer, ids, OUTAGE, "target_outage")[row]

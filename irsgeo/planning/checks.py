@@ -107,7 +107,7 @@ def _listed(names: list[str]) -> str:
 
 
 def _buildings(failed: Trial, ground: Ground) -> str:
-    building = np.unique(failed.site("building"))
+    building = np.unique(failed.site("owner"))
     return _listed(list(dict.fromkeys(ground.labels(building[building >= 0]))) or ["no building"])
 
 
@@ -117,7 +117,8 @@ Check: TypeAlias = Callable[[Trial], Bools]
 CHECKS: dict[Check, Callable[[Trial, Ground], str]] = {
     has_room: lambda failed, _: (
         f"no room for the smallest panel ({failed.site('min_elements').min():,} elements): "
-        "the wall is too narrow there, too near its roof, or behind a neighbour"
+        "at sites.heights_m the wall is too narrow, too near its roof, behind a neighbour, "
+        "or open under a raised part"
     ),
     is_near_enough: lambda failed, _: (
         f"a hop of {failed.longer_m.min():,.1f} m or more, and sites.max_distance_m is "

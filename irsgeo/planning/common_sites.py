@@ -61,6 +61,7 @@ def facade_sites(
     distinct = np.unique(column)
     _refuse_above(len(distinct) * len(heights_m), MAX_SITES, "sites")
     sites = column_sites(columns, distinct, heights_m, widths_m)
+    sites["owner"] = sites["building"]
     first, stop = (sites["column"].searchsorted(column, side) for side in ("left", "right"))
     pair, site = expand_ranges(first, stop - first)
     is_clear = sites["height_m"].to_numpy()[site] >= clear_m[pair]

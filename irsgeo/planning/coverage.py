@@ -16,7 +16,7 @@ from irsgeo.radio.margin import margin_db
 from irsgeo.radio.outage import log_outage, with_blockage
 from irsgeo.scenario import Scenario
 
-# The solver's shares may add up to a billionth less than 1.
+# Five paths that are each blocked a tenth of the time meet a target of 1e-5, but only in the limit.
 TARGET_TOLERANCE = 1e-8
 
 
@@ -42,7 +42,8 @@ class Coverage:
 def cover(survey: Survey, panels: pd.DataFrame, scenario: Scenario) -> Coverage:
     """Judge panels by the exact outage, whichever outage chose them."""
     paths = panel_paths(survey, panels, scenario)
-    blockage, log_target = scenario.radio.blockage_probability, survey.network.log_target
+    blockage = scenario.radio.blockage_probability
+    log_target = survey.network.log_target * (1 - TARGET_TOLERANCE)
     log_path = with_blockage(
         log_outage(paths["u"].to_numpy(), paths["elements"].to_numpy()), blockage
     )
@@ -58,7 +59,7 @@ def cover(survey: Survey, panels: pd.DataFrame, scenario: Scenario) -> Coverage:
             link, paths["u"].to_numpy(), paths["elements"].to_numpy(), log_target, blockage
         ),
         has_path=np.bincount(link, minlength=len(log_target)) > 0,
-        served=total <= log_target * (1 - TARGET_TOLERANCE),
+        served=total <= log_target,
     )
 
 

@@ -7,7 +7,7 @@ import shapely
 from irsgeo.arrays import Floats, Ints
 from irsgeo.errors import InputError
 from irsgeo.geometry.sites import panel_width_m
-from irsgeo.geometry.snapping import snap_to_walls
+from irsgeo.geometry.snapping import WALL_MOUNTED_M, snap_to_walls
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.ground import Ground
 from irsgeo.planning.network import XYZ, Network
@@ -32,6 +32,9 @@ def mount(
         network: The links, at which a free site with no azimuth is aimed.
         scenario: The settings.
         what: What the points are, to start a notice with.
+
+    Returns:
+        Sites with their `owner`, the building whose terms hold, and `indoors`; and notices.
     """
     points = points.reset_index(drop=True)
     snapped = snap_to_walls(ground.city, points, SNAP_M)
@@ -55,6 +58,9 @@ def mount(
         sites.loc[snapped.index, column] = snapped[column]
 
     free = sites["facade"] < 0
+    sites["owner"] = sites["building"]
+    sites.loc[free, "owner"] = _building_beside(ground, x_m[free], y_m[free])
+    sites["indoors"] = free & (ground.city.holder(*sites[XYZ].to_numpy(float).T) >= 0)
     unaimed = sites["normal_x"].isna() & (scenario.radio.model != "paper")
     sites.loc[unaimed, ["normal_x", "normal_y"]] = _aim(sites[unaimed], network)
     names = sites["id"]
@@ -73,13 +79,19 @@ def mount(
         *counted(
             "free_standing",
             f"{what} that fit on no wall within {SNAP_M:g} m, taken to stand free",
-            names[free & (len(ground.buildings) > 0)],
+            names[free & ~sites["indoors"] & (len(ground.buildings) > 0)],
+            "warning",
+        ),
+        *counted(
+            "indoors",
+            f"{what} inside a building, where they serve nothing",
+            names[sites["indoors"]],
             "warning",
         ),
         *counted(
             "aimed",
             f"{what} with no wall and no azimuth_deg, aimed between the ends of the nearest link",
-            names[unaimed],
+            names[unaimed & ~sites["indoors"]],
             "warning",
         ),
     ]
@@ -117,6 +129,16 @@ def refuse_overlaps(panels: pd.DataFrame) -> None:
     if (i < j).any():
         one, other = panels["id"].iloc[[i[i < j][0], j[i < j][0]]]
         raise InputError(f"Panels {one} and {other} overlap. Move one of them, or remove it.")
+
+
+def _building_beside(ground: Ground, x_m: Floats, y_m: Floats) -> Ints:
+    """Return the building that each free point stands on or against, or -1."""
+    point, building = ground.city.tree.query_nearest(
+        shapely.points(x_m, y_m), max_distance=WALL_MOUNTED_M
+    )
+    beside = np.full(len(x_m), -1)
+    np.maximum.at(beside, point, building)
+    return beside
 
 
 def _aim(sites: pd.DataFrame, network: Network) -> Floats:

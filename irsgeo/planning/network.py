@@ -16,6 +16,8 @@ from irsgeo.scenario import Scenario
 
 XYZ = ["x_m", "y_m", "height_m"]
 _LEAST_COVER_M = 300.0
+# A line drawn exactly along a wall is blocked, however a projection rounds it.
+_GRAZE_M = 1e-5
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ def place_network(inputs: Inputs, ground: Ground, scenario: Scenario) -> Network
     worse = a.where(a["status"] != "", b, axis=0)
     usable = np.flatnonzero(worse["status"] == "")
 
-    line = trace(ground.city, a[XYZ].to_numpy(float)[usable], b[XYZ].to_numpy(float)[usable])
+    a_m, b_m = a[XYZ].to_numpy(float)[usable], b[XYZ].to_numpy(float)[usable]
+    line = trace(ground.city, a_m, b_m, _GRAZE_M)
     blocker = np.full(len(links), -1)
     blocker[usable] = line.blocker
     # With no buildings nothing is known of the direct line, and the paper takes it as blocked.

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from irsgeo.arrays import Floats, first_in_group
 from irsgeo.geometry.sites import panel_width_m
 from irsgeo.notices import amount
 from irsgeo.planning.coverage import TARGET_TOLERANCE, Coverage
-from irsgeo.planning.problems import limits_of, panels_on
+from irsgeo.planning.problems import limits_of
+from irsgeo.planning.remedies import Remedy, places_of, remedies
 from irsgeo.planning.result import SolverReport
 from irsgeo.planning.survey import Survey
 from irsgeo.radio.link_budget import pitch_m
@@ -25,15 +25,6 @@ class Verdict(NamedTuple):
     status: str
     reason: str
     margin_db: float = math.nan
-
-
-class _Way(NamedTuple):
-    """New panels that would serve a link."""
-
-    panels: int
-    elements: int
-    cost: float
-    where: str
 
 
 @dataclass(frozen=True)
@@ -53,15 +44,7 @@ def verdicts(case: Case) -> dict[int, Verdict]:
     unserved = network.planned[~coverage.served[network.planned]]
     table = case.prospects[case.prospects["link"].isin(unserved)]
     allowed = case.scenario.sites.max_per_facade
-    free_slots = allowed - panels_on(table["facade"].to_numpy(), coverage.panels)
-    is_taken = case.survey.sites["id"].isin(coverage.panels["site"]).to_numpy()[table["site"]]
-    need = (1 - TARGET_TOLERANCE) - coverage.log_outage / network.log_target
-
-    free = table[(free_slots > 0) & ~is_taken]
-    top = free[
-        free.groupby(["link", "facade"]).cumcount() < free_slots[(free_slots > 0) & ~is_taken]
-    ]
-    ways = _several_panels(case, top, need) | _one_panel(case, free, need)
+    ways = remedies(table, case.survey, coverage, case.scenario)
     alone = table[table["rank"] < allowed].groupby("link")["share"].sum()
     reachable = set(alone.index[alone >= 1 - TARGET_TOLERANCE])
     short = _shortfalls(case, table)
@@ -87,49 +70,17 @@ def verdicts(case: Case) -> dict[int, Verdict]:
     return {link: judge(link) for link in unserved.tolist()}
 
 
-def _one_panel(case: Case, free: pd.DataFrame, need: Floats) -> dict[int, _Way]:
-    """Find the cheapest single panel that would serve each link."""
-    free = free[free["share"] >= need[free["link"]]]
-    link, sites = free["link"].to_numpy(), case.survey.sites.iloc[free["site"]]
-    log_target = (need * case.survey.network.log_target)[link]
-    fewest, step = sites["min_elements"].to_numpy(), case.scenario.panels.element_step
-    needed = elements_needed(
-        free["u"].to_numpy(), log_target, case.scenario.radio.blockage_probability
-    )
-    elements = np.fmin(
-        fewest + np.ceil(np.maximum(needed - fewest, 0) / step) * step, free["elements"].to_numpy()
-    )
-    cost = sites["fixed_cost"].to_numpy() + sites["cost_per_element"].to_numpy() * elements
-    best = first_in_group(link, cost)
-    places = _places(case, sites.iloc[best])
-    return {
-        int(link[row]): _Way(1, int(elements[row]), float(cost[row]), place)
-        for row, place in zip(best, places, strict=True)
-    }
-
-
-def _several_panels(case: Case, top: pd.DataFrame, need: Floats) -> dict[int, _Way]:
-    """Add each link's best sites, at their largest, until they would serve it."""
-    before = top.groupby("link")["share"].cumsum() - top["share"]
-    top = top[before < need[top["link"]]]
-    sites = case.survey.sites.iloc[top["site"]]
-    cost = sites["fixed_cost"] + sites["cost_per_element"] * sites["max_elements"]
-    top = top.assign(panels=1, cost=cost.to_numpy())
-    totals = top.groupby("link")[["share", "panels", "elements", "cost"]].sum()
-    totals = totals[totals["share"] >= need[totals.index]]
-    return {row.Index: _Way(row.panels, row.elements, row.cost, "") for row in totals.itertuples()}
-
-
 def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
     """Say how far each link's best site is from the target."""
     radio, network = case.scenario.radio, case.survey.network
     best = table.drop_duplicates("link")
     link, u, elements = (best[name].to_numpy() for name in ("link", "u", "elements"))
-    log_target, blockage = network.log_target[link], radio.blockage_probability
+    log_target = network.log_target[link] * (1 - TARGET_TOLERANCE)
+    blockage = radio.blockage_probability
     margins_db = margin_db(np.arange(len(best)), u, elements, log_target, blockage)
     needed = elements_needed(u, log_target, blockage)
     slots = table[table["rank"] < case.scenario.sites.max_per_facade].groupby("link").size()
-    places = _places(case, case.survey.sites.iloc[best["site"]])
+    places = places_of(case.survey.sites.iloc[best["site"]], case.survey.ground)
 
     found = {}
     for row, one in enumerate(link.tolist()):
@@ -153,7 +104,7 @@ def _size_that_would_do(elements: float, frequency_ghz: float) -> str:
 
 
 def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
-    fewest = math.floor(log_target / math.log(blockage) + 1e-9) + 1
+    fewest = math.ceil(log_target / math.log(blockage))
     room = (
         f"its usable facades take only {slots}"
         if slots < fewest
@@ -165,7 +116,7 @@ def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
     )
 
 
-def _panels_fall_short(case: Case, link: int, way: _Way | None) -> str:
+def _panels_fall_short(case: Case, link: int, way: Remedy | None) -> str:
     log10_outage, margin = (
         case.coverage.log_outage[link] / np.log(10),
         case.coverage.margin_db[link],
@@ -178,8 +129,12 @@ def _panels_fall_short(case: Case, link: int, way: _Way | None) -> str:
     return f"{reached} {_left_out(case, way)}" if way else reached
 
 
-def _left_out(case: Case, way: _Way) -> str:
-    if way.panels == 1:
+def _left_out(case: Case, way: Remedy) -> str:
+    if way.panels == 0:
+        offer = (
+            f"{way.elements:,} more elements on {way.where} would serve it, for {amount(way.cost)}"
+        )
+    elif way.panels == 1:
         offer = (
             f"A panel of {way.elements:,} elements {way.where} would serve it, "
             f"for {amount(way.cost)}"
@@ -192,7 +147,7 @@ def _left_out(case: Case, way: _Way) -> str:
     return f"{offer}, but {_obstacle(case, way)}."
 
 
-def _obstacle(case: Case, way: _Way) -> str:
+def _obstacle(case: Case, way: Remedy) -> str:
     new = case.coverage.panels[~case.coverage.panels["existing"].to_numpy(bool)]
     limits, solver = limits_of(case.scenario), case.solver
     exceeded = [
@@ -204,7 +159,7 @@ def _obstacle(case: Case, way: _Way) -> str:
             ("max_total_elements", new["elements"].sum(), way.elements),
             ("max_cost", new["cost"].sum(), way.cost),
         )
-        if spent + more > (limit := getattr(limits, name))
+        if spent + more > (limit := getattr(limits, name)) and more > 0
     ]
     if exceeded:
         return " and ".join(exceeded)
@@ -224,22 +179,10 @@ def _facades_full(case: Case, link: int, table: pd.DataFrame) -> str:
         case.survey.sites["id"].iloc[-1 - facades[facades < 0]]
     )
     names = panels["id"][on_them].tolist()
+    limits = " and ".join(f"budget.{name}" for name, at in case.scenario.budget if at is not None)
     return (
         f"The facades that could serve it already carry {', '.join(names[:3])}"
         f"{', …' * (len(names) > 3)}, and sites.max_per_facade is "
         f"{case.scenario.sites.max_per_facade}."
+        + (f" A panel there for all its links would have to fit {limits} too." if limits else "")
     )
-
-
-def _places(case: Case, sites: pd.DataFrame) -> list[str]:
-    building = sites["building"].to_numpy(np.int64)
-    return [
-        f"{height_m:.3g} m up on {label}" if on_wall else f"at site {name}"
-        for name, height_m, label, on_wall in zip(
-            sites["id"],
-            sites["height_m"],
-            case.survey.ground.labels(building),
-            building >= 0,
-            strict=True,
-        )
-    ]

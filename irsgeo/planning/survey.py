@@ -5,18 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from irsgeo.geometry.sites import panel_width_m
 from irsgeo.inputs.tables import Inputs
-from irsgeo.notices import Notice, counted
+from irsgeo.notices import Notice
 from irsgeo.planning.checks import CHECKS, checks_passed, put_on_trial, rejections
 from irsgeo.planning.common_sites import CommonSites, facade_sites, listed_sites
 from irsgeo.planning.ground import Ground, lay_ground
 from irsgeo.planning.hops import measure_paths
 from irsgeo.planning.mounting import mount, overlaps, refuse_overlaps, with_widths
 from irsgeo.planning.network import XYZ, Network, place_network
+from irsgeo.planning.own_sites import own_sites
 from irsgeo.planning.terms import with_terms
 from irsgeo.progress import Progress, silent
-from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
 
 
@@ -53,7 +52,7 @@ def survey(inputs: Inputs, scenario: Scenario, progress: Progress = silent) -> S
     if inputs.sites is None:
         common = facade_sites(ground, network, scenario, progress)
     else:
-        own, own_notices = _own_sites(inputs.sites, ground, network, scenario)
+        own, own_notices = own_sites(inputs.sites, inputs.exclusions, ground, network, scenario)
         notices += own_notices
         common = listed_sites(own, ground, network, scenario, progress)
     sites = with_terms(common.sites, ground, inputs.exclusions, scenario)
@@ -78,42 +77,6 @@ def survey(inputs: Inputs, scenario: Scenario, progress: Progress = silent) -> S
     )
 
 
-def _own_sites(
-    points: pd.DataFrame, ground: Ground, network: Network, scenario: Scenario
-) -> tuple[pd.DataFrame, list[Notice]]:
-    lowest_m = scenario.sites.heights_m[0]
-    notices = counted(
-        "site_height",
-        f"Sites with no height_m, put at {lowest_m:g} m",
-        points["id"][points["height_m"].isna()],
-    )
-    fewest = points["min_elements"].fillna(scenario.panels.min_elements).clip(lower=1)
-    points = points.assign(
-        height_m=points["height_m"].fillna(lowest_m),
-        width_m=panel_width_m(fewest.to_numpy(float), pitch_m(scenario.radio.frequency_ghz)),
-    )
-    sites, mounted = mount(points.sort_values([*XYZ, "id"]), ground, network, scenario, "Sites")
-    indoors = (ground.city.holder(*sites[XYZ].to_numpy(float).T) >= 0) & (sites["facade"] < 0)
-    notices += counted(
-        "site_indoors", "Sites inside a building, skipped", sites["id"][indoors], "warning"
-    )
-    sites = sites[~indoors].reset_index(drop=True)
-    if scenario.sites.max_per_facade > 1:
-        sites = sites.assign(room_m=np.minimum(sites["room_m"], _nearest_on_facade_m(sites)))
-    return sites, notices + mounted
-
-
-def _nearest_on_facade_m(sites: pd.DataFrame) -> pd.Series:
-    """Return the widest panel that each site can take if its neighbours take theirs."""
-    on_wall = sites.loc[sites["facade"] >= 0, ["facade", "along_m", "height_m"]].reset_index()
-    pairs = on_wall.merge(on_wall, on="facade").query("index_x != index_y")
-    apart_m = np.maximum(
-        (pairs["along_m_x"] - pairs["along_m_y"]).abs(),
-        (pairs["height_m_x"] - pairs["height_m_y"]).abs(),
-    )
-    return apart_m.groupby(pairs["index_x"]).min().reindex(sites.index, fill_value=np.inf)
-
-
 def _site_ids(sites: pd.DataFrame, ground: Ground) -> list[str]:
     facades = ground.facade_ids(sites["facade"].to_numpy())
     cells, heights_m = sites["cell"].tolist(), sites["height_m"].tolist()
@@ -127,14 +90,15 @@ def _unseen_reasons(common: CommonSites, network: Network, scenario: Scenario) -
     apart_m = np.linalg.norm(network.end_m("a")[link] - network.end_m("b")[link], axis=1)
     rows = network.links.iloc[link]
     seen = common.seen_by_terminal
+    places = "spots on walls" if scenario.sites.path is None else "of your sites"
     return {
         index: (
             f"The terminals are {distance_m:,.0f} m apart, more than two hops of "
             f"sites.max_distance_m ({reach_m:g})."
             if distance_m > 2 * reach_m
-            else f"No site is in sight of both terminals. Within {reach_m:g} m, terminal {a} sees "
-            f"{seen[a_end]:,} places for a panel and terminal {b} sees {seen[b_end]:,}. "
-            "A higher terminal would see more."
+            else f"No site is in sight of both terminals within sites.max_distance_m "
+            f"({reach_m:g}). Terminal {a} sees {seen[a_end]:,} {places} and terminal {b} sees "
+            f"{seen[b_end]:,}."
         )
         for index, distance_m, a, b, a_end, b_end in zip(
             link.tolist(), apart_m, rows["a"], rows["b"], rows["a_end"], rows["b_end"], strict=True

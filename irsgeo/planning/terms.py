@@ -29,7 +29,7 @@ def with_terms(
     fits, which is below the minimum if none is; its `width_m`; `size_allowed`; `fixed_cost`,
     with the cost of the height; `cost_per_element`; `allowed`; and `exclusion`, an id or empty.
     """
-    panels, building = scenario.panels, sites["building"].to_numpy(np.int64)
+    panels, building = scenario.panels, sites["owner"].to_numpy(np.int64)
 
     def own_or(column: str, general: Floats) -> Floats:
         own = sites[column].to_numpy(float) if column in sites else np.nan

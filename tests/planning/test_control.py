@@ -110,7 +110,7 @@ def test_own_sites_snap_to_walls_stand_free_or_are_skipped(tmp_path):
     assert found["building"].to_dict() == {"pole": "", "wall": "mirror"}
     assert found.geometry["wall"].y == pytest.approx(39.95, abs=1e-3)
     assert math.cos(math.radians(found["azimuth_deg"]["pole"])) == pytest.approx(1)
-    assert codes(plan) >= {"snapped", "free_standing", "aimed", "site_indoors"}
+    assert codes(plan) >= {"snapped", "free_standing", "aimed", "indoors"}
     judged = irsgeo.evaluate(plan.scenario, panels=plan.panels, **SCENE)
     pd.testing.assert_frame_equal(judged.links, plan.links)
 
@@ -121,10 +121,38 @@ def test_a_plans_sites_given_back_as_own_sites_give_the_same_plan(tmp_path):
     assert again.summary == plan.summary
 
 
-def test_close_own_sites_on_one_wall_get_panels_that_do_not_overlap(tmp_path):
-    sites = saved(points((0, 40), (0.2, 40), height_m=[5, 5]), tmp_path)
-    plan = irsgeo.plan(settings(sites__path=sites, sites__max_per_facade=2), **SCENE)
-    assert plan.sites["max_elements"].tolist() == [1280, 1280]  # 37 x 37 elements fit in 0.2 m.
+@pytest.mark.parametrize(
+    ("north_m", "per_facade", "kept"), [(40, 1, "abc"), (40, 2, "b"), (30, 1, "b")]
+)
+def test_of_own_sites_whose_panels_could_overlap_the_cheapest_stays(
+    tmp_path, north_m, per_facade, kept
+):
+    row = points(
+        *[(x, north_m) for x in (0, 0.2, 0.4)],
+        id=list("abc"),
+        height_m=[5] * 3,
+        fixed_cost=[9, 1, 9],
+    )
+    plan = irsgeo.plan(
+        settings(sites__path=saved(row, tmp_path), sites__max_per_facade=per_facade), **SCENE
+    )
+    assert ("".join(plan.sites["id"]), set(plan.sites["max_elements"])) == (kept, {4096})
+
+
+def test_a_free_site_on_a_building_keeps_to_its_landlords_word(tmp_path):
+    above_roof = saved(points((0, 40.1), height_m=[17]), tmp_path)
+    buildings = boxes(SCREEN, MIRROR, irs_allowed=[True, False])
+    plan = irsgeo.plan(
+        settings(sites__path=above_roof), buildings=buildings, terminals=links(ACROSS)
+    )
+    assert "irs_allowed is false on building mirror" in plan.links["reason"].iat[0]
+
+
+def test_an_existing_panel_indoors_is_kept_with_a_warning(tmp_path):
+    inside = saved(points((0, 47), height_m=[4], elements=[4096]), tmp_path)
+    plan = irsgeo.plan(settings(panels__existing=inside), **SCENE)
+    assert (plan.summary.existing, plan.summary.panels) == (1, 2)
+    assert "indoors" in codes(plan)
 
 
 def test_a_plans_panels_serve_as_existing_panels_for_free(tmp_path):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 import shapely
+from shapely import affinity
 
 import irsgeo
 from tests import towns
@@ -13,6 +14,7 @@ from tests.towns import ACROSS, MIRROR, SCREEN, boxes, links, settings
 TWO_SCENES = boxes(
     SCREEN, MIRROR, ("screen2", 996, -10, 1004, 10, 20), ("mirror2", 980, 40, 1020, 55, 15)
 )
+L_SHAPE = shapely.box(0, 0, 40, 40).difference(shapely.box(20, 20, 40, 40))
 TWO_LINKS = (ACROSS, ((975, 0, 1.5), (1025, 0, 1.5)))
 
 
@@ -49,6 +51,29 @@ def test_a_terminal_just_inside_a_wall_is_moved_out():
     assert [notice.ids for notice in plan.notices if notice.code == "wall_mounted"] == [("L1b",)]
 
 
+@pytest.mark.parametrize(
+    ("shape", "ends", "status"),
+    [
+        (L_SHAPE, ((19.9, 19.9, 3), (60, 60, 3)), "direct"),  # In an inner corner.
+        (L_SHAPE, ((20, 20, 3), (60, 60, 3)), "direct"),
+        (L_SHAPE, ((0, 0, 3), (40, 0, 3)), "direct"),  # On the two corners of a wall.
+        (L_SHAPE, ((10, 0, 20), (10, -30, 1.5)), "direct"),  # On the very edge of the roof.
+        (L_SHAPE, ((-10, 0, 3), (50, 0, 3)), "no_common_facade"),  # Exactly along a wall.
+    ],
+)
+def test_exact_ties_do_not_hang_on_rounding(shape, ends, status):
+    for angle in range(0, 360, 70):
+        turned, line = (
+            affinity.rotate(g, angle, origin=(0, 0)) for g in (shape, shapely.LineString(ends))
+        )
+        assert result(towns.layer([turned], height=[20]), list(line.coords))["status"] == status
+
+
+def test_a_wall_mounted_terminal_is_moved_to_the_street_and_not_into_a_slit():
+    houses = boxes(("a", 0, 0, 20, 20, 9), ("b", 20.2, 0, 40, 20, 9))
+    assert result(houses, ((19.9, 0.3, 3), (0, -30, 3)))["status"] == "direct"
+
+
 def test_a_terminal_on_a_roof_is_valid():
     assert result(pair=((0, 9, 22), (25, -5, 1.5)))["status"] == "served"
 
@@ -63,7 +88,7 @@ def test_a_terminal_far_from_the_city_is_outside_the_data(east_m):
 def test_no_common_facade_counts_what_each_end_sees():
     link = result(boxes(SCREEN))
     assert (link["status"], link["blocked_by"]) == ("no_common_facade", "screen")
-    assert "L1a sees 10 places for a panel and terminal L1b sees 10" in link["reason"]
+    assert "L1a sees 10 spots on walls and terminal L1b sees 10" in link["reason"]
 
 
 def test_terminals_too_far_apart():
@@ -153,6 +178,34 @@ def test_the_limit_that_left_a_link_out_is_named_and_weights_decide(limit, value
     link = plan.links.iloc[0]
     assert re.findall(r"budget\.(\w+)", link["reason"]) == [limit]
     assert number(r"for ([\d,]+), but", link) == plan.summary.cost
+
+
+def test_a_panel_that_the_budget_kept_small_is_named():
+    buildings = boxes(("screen", -4, -200, 4, 10, 20), MIRROR)
+    terminals = links(ACROSS, ((-50, -60, 1.5), (50, -60, 1.5)))
+    plan = irsgeo.plan(settings(budget__max_cost=1800), buildings=buildings, terminals=terminals)
+    link = plan.links.iloc[1]
+    assert (link["status"], re.findall(r"budget\.\w+|max_per_facade", link["reason"])) == (
+        "not_selected",
+        ["budget.max_cost"],
+    )
+    more = number(r"([\d,]+) more elements on P1", link)
+    for added, served in ((more, 2), (more - 256, 1)):
+        larger = plan.panels.assign(elements=plan.panels["elements"] + int(added))
+        assert (
+            irsgeo.evaluate(panels=larger, buildings=buildings, terminals=terminals).summary.served
+            == served
+        )
+
+
+def test_blockage_that_meets_the_target_exactly():
+    assert (
+        "at least 5 panels"
+        in result(radio__blockage_probability=0.1, sites__max_per_facade=4)["reason"]
+    )
+    link = result(radio__blockage_probability=0.1, sites__max_per_facade=5)
+    assert (link["status"], len(link["panels"])) == ("served", 5)
+    assert link["margin_db"] >= 0
 
 
 def test_a_full_facade_is_named():
