@@ -42,7 +42,7 @@ def listed(page):
 
 def test_it_opens_on_the_totals_notices_and_every_status(page, mixed_plan):
     totals = text(page, "#totals")
-    assert "2 of 8 links served 1 with a clear line · 5 unserved" in totals
+    assert "2 of 7 links served 5 unserved · 1 more has a clear line" in totals
     assert "Panels 2 1 new, limit 1" in totals
     assert f"Cost {mixed_plan.summary.cost:,.0f} of 5,000 Proven optimal" in totals
     page.click("#notices summary")
@@ -143,6 +143,7 @@ def test_search_and_status_filter(page):
     assert listed(page) == ["P1"]
     page.click("[data-tab=Assumptions]")
     assert "28 GHz, full duplex" in text(page, "#browser")
+    assert "no blocking was checked" not in text(page, "#browser")
 
 
 def test_the_keyboard_alone_gets_to_a_link_and_back(page):
@@ -223,6 +224,9 @@ def test_a_plan_with_masts_and_no_buildings(page_of, tmp_path):
     assert "Panel P1 Free-standing" in text(page, "#detail")
     page.click("#detail [data-link=L1]")
     assert page.locator(".option").all_inner_texts() == ["Site m2", "Site m3"]
+    page.click("#back")
+    page.click("[data-tab=Assumptions]")
+    assert "no blocking was checked" in text(page, "#browser")
 
 
 def test_a_plan_across_the_antimeridian_is_in_one_piece(page_of, pacific_plan):

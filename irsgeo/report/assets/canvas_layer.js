@@ -20,6 +20,10 @@ function viewOf(map, margin = 0) {
     min,
     max: end.divideBy(scale),
     size,
+    window: L.bounds(
+      map.getPixelBounds().min.subtract(corner),
+      map.getPixelBounds().max.subtract(corner),
+    ),
     scale,
     metresPerPixel: parallel / (256 * 2 ** zoom),
     place: (point) => ({ x: (point.x - min.x) * scale, y: (point.y - min.y) * scale }),
@@ -27,7 +31,10 @@ function viewOf(map, margin = 0) {
 }
 
 class CanvasLayer {
-  /** `paint(pen, view)` draws in CSS pixels. A `zIndex` under 400 lies below a user's layers. */
+  /**
+   * `paint(pen, view)` draws in CSS pixels, and its result is kept as `painted`.
+   * A `zIndex` under 400 lies below a user's layers.
+   */
   constructor(map, name, zIndex, paint) {
     Object.assign(this, { map, paint, canvas: el("canvas"), leastDensity: 1 });
     Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
@@ -44,7 +51,8 @@ class CanvasLayer {
   }
 
   redraw() {
-    const view = viewOf(this.map, this.leastDensity > 1 ? 0 : CANVAS_MARGIN);
+    const isPrinted = this.leastDensity > 1;
+    const view = { ...viewOf(this.map, isPrinted ? 0 : CANVAS_MARGIN), isPrinted };
     // Phones refuse a canvas of more than 16 million pixels.
     const affordable = Math.sqrt(16e6 / (view.size.x * view.size.y));
     const density = Math.min(Math.max(devicePixelRatio, this.leastDensity), affordable);
@@ -55,9 +63,9 @@ class CanvasLayer {
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
     pen.lineJoin = pen.lineCap = "round";
-    this.paint(pen, view);
+    this.painted = this.paint(pen, view);
     // Chromium prints a canvas by replaying its strokes, and its clearing as white over all below.
     // Reading a pixel and drawing on makes it print the picture.
-    if (this.leastDensity > 1) pen.putImageData(pen.getImageData(0, 0, 1, 1), 0, 0);
+    if (isPrinted) pen.putImageData(pen.getImageData(0, 0, 1, 1), 0, 0);
   }
 }

@@ -22,7 +22,23 @@ const level = (value, unit) => measure(value, unit, 1, 1);
 const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
 const money = (value) => number(value, value < 1 ? 4 : value < 1000 ? 2 : 0);
 const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
-const percent = (share) => (share < 0.01 ? "< 1%" : `${Math.floor(share * 100 + 1e-9)}%`);
+
+/** The nearest whole percent, except that some never becomes none, nor most all. */
+function percent(share) {
+  if (share > 0 && share < 0.01) return "< 1%";
+  return share > 0.99 && share < 1 ? "> 99%" : `${Math.round(100 * share)}%`;
+}
+
+/** A figure and its words. A link with a clear line is no failure, so it is counted apart. */
+function headline({ links, served, direct }) {
+  if (direct > 0 && direct === links)
+    return [number(direct), ` ${direct === 1 ? "link has" : "links have"} a clear line`];
+  return [number(served), ` of ${count(links - direct, "link")} served`];
+}
+
+/** What the headline leaves out, if anything. */
+const besideHeadline = ({ links, direct }) =>
+  direct > 0 && direct < links && `${number(direct)} more ${direct === 1 ? "has" : "have"} a clear line`;
 
 const probability = (value) =>
   value >= 0.01 ? String(Number(value.toPrecision(2))) : value.toExponential(1).replace(".0e", "e");

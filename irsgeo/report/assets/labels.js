@@ -5,8 +5,10 @@ const LABEL_HEIGHT_PX = 15;
 const LONGEST_LABEL = 24;
 
 class Labels {
-  constructor(pen) {
+  /** `window` is the part of the canvas that shows. */
+  constructor(pen, window) {
     this.pen = pen;
+    this.window = window;
     this.taken = new Set();
   }
 
@@ -24,8 +26,15 @@ class Labels {
     for (const cell of this.cells(at, radius, radius)) this.taken.add(cell);
   }
 
-  /** Put `text` `gap` pixels from `at`, toward `azimuth` if there is room. With none, drop it. */
-  add(text, at, { azimuth = 0, gap = 10, colour = INK, isBoxed = false }) {
+  /** Whether the map's edge would cut the label of a point that shows. */
+  isCut(at, centre, halfWidth, halfHeight) {
+    const [middle, half] = [L.point(centre), [halfWidth, halfHeight]];
+    const box = L.bounds(middle.subtract(half), middle.add(half));
+    return this.window.contains(L.point(at)) && !this.window.contains(box);
+  }
+
+  /** Put `text` `gap` pixels from `at`, toward `azimuth` if there is room. Return whether it fits. */
+  add(text, at, { azimuth = 0, gap = 10, colour = INK, isBoxed = false, hasLeader = false }) {
     const { pen } = this;
     const letters = [...text];
     const shown =
@@ -41,9 +50,14 @@ class Labels {
         x: at.x + east * gap + side(east) * halfWidth,
         y: at.y + south * gap + side(south) * halfHeight,
       };
+      if (this.isCut(at, centre, halfWidth, halfHeight)) continue;
       const cells = this.cells(centre, halfWidth, halfHeight);
       if (cells.some((cell) => this.taken.has(cell))) continue;
       for (const cell of cells) this.taken.add(cell);
+      if (hasLeader) {
+        const along = (pixels) => ({ x: at.x + east * pixels, y: at.y + south * pixels });
+        strokeLine(pen, [along(3), along(gap + 1)], colour, 0.6);
+      }
       if (isBoxed) {
         pen.beginPath();
         pen.roundRect(
@@ -64,8 +78,9 @@ class Labels {
       if (!isBoxed) pen.strokeText(shown, centre.x, centre.y + 0.5);
       pen.fillStyle = isBoxed ? "#fff" : colour;
       pen.fillText(shown, centre.x, centre.y + 0.5);
-      return;
+      return true;
     }
+    return false;
   }
 }
 

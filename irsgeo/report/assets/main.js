@@ -148,7 +148,7 @@ function listenToKeys() {
   });
 }
 
-byId("title").textContent = data.name;
+showTitle();
 byId("legend").open = innerWidth >= 1100 && innerHeight >= 560;
 showTotals();
 showNotices();
@@ -170,4 +170,4 @@ if (asked) choose(asked);
 listenToMap();
 listenToKeys();
 addEventListener("hashchange", () => choose(itemInAddress()));
-prepareForPrint(state, layers);
+prepareForPrint(state, layers, planLayer);

@@ -8,6 +8,9 @@ const FADING = [
 const HOVER_GLOW = "#ffd23fb3";
 const SMALLEST_SIGN = 0.42;
 const CHOSEN_SIGN = 1.3;
+// With more, the labels would hide the printed map.
+const MOST_PRINTED_LABELS = 200;
+const LEADERS_PX = [16, 26, 38];
 
 /** Signs shrink as the map zooms out, so that a whole city stays legible. */
 const signSize = (view) =>
@@ -75,13 +78,23 @@ function paintScene(pen, view, scene, size, { panelSize = size, labels, boldPath
   paintSigns(pen, view, scene, size, { panelSize, labels });
 }
 
+/** Label the panels in view, and return those that found no room. */
 function labelPanels(view, panels, labels, style) {
-  for (const panel of panels.filter((panel) => isInView(view, [panel]))) {
+  const label = (panel) =>
     labels.add(panel.id, view.place(panel), {
       azimuth: (panel.azimuth_deg ?? 180) + 180,
       ...style,
     });
-  }
+  return panels.filter((panel) => isInView(view, [panel]) && !label(panel));
+}
+
+/** Paper has no pointer, so label at any scale, further out if need be. Return those left over. */
+function labelForPrint(view, panels, labels, size) {
+  let left = panels.filter((panel) => view.window.contains(L.point(view.place(panel))));
+  if (left.length > MOST_PRINTED_LABELS) return left;
+  left = labelPanels(view, left, labels, { gap: 3 + 6 * size });
+  for (const gap of LEADERS_PX) left = labelPanels(view, left, labels, { gap, hasLeader: true });
+  return left;
 }
 
 function labelChoice(view, { chosen, path }, scene, labels) {
@@ -129,10 +142,13 @@ function lineSize(view, scene) {
   return Math.max(SMALLEST_SIGN, signSize(view) * Math.min(1, (CROWD_LINKS / inView) ** 0.35));
 }
 
-/** Paint `state`: its `chosen` item and `path`, or the `matches` of a search. */
+/**
+ * Paint `state`: its `chosen` item and `path`, or the `matches` of a search.
+ * For paper, return how many panels are `unlabelled`.
+ */
 function paintPlan(pen, view, state) {
   const size = signSize(view);
-  const labels = new Labels(pen);
+  const labels = new Labels(pen, view.window);
   const { front, faded } = scenesOf(state);
   if (faded) {
     paintScene(pen, view, faded, size);
@@ -150,8 +166,10 @@ function paintPlan(pen, view, state) {
     labelChoice(view, state, front, labels);
   } else {
     paintScene(pen, view, front, lineSize(view, front), { labels, panelSize: size });
+    if (view.isPrinted) return { unlabelled: labelForPrint(view, front.panels, labels, size).length };
     if (size > 0.7) labelPanels(view, front.panels, labels, { gap: 8 });
   }
+  return {};
 }
 
 /** Paint what the pointer is on. It has its own canvas, so that the plan need not be repainted. */

@@ -43,7 +43,7 @@ function schedule() {
   ];
 }
 
-function prepareForPrint(state, layers) {
+function prepareForPrint(state, layers, planLayer) {
   const legend = byId("legend");
   let screen = null;
   const setPrinting = (isPrinting) => {
@@ -67,6 +67,12 @@ function prepareForPrint(state, layers) {
     if (state.isMovedByHand) map.fitBounds(screen.bounds, { animate: false });
     else frame(state.chosen, { animate: false });
     for (const layer of layers) layer.redraw();
+    const { unlabelled } = planLayer.painted;
+    fill(
+      byId("unlabelled"),
+      unlabelled > 0 &&
+        `No room for the labels of ${count(unlabelled, "panel")}. Zoom in and print again to see them.`,
+    );
   });
   addEventListener("afterprint", () => {
     if (!screen) return;

@@ -34,6 +34,12 @@ function solverVerdict({ algorithm, status, gap }) {
   ];
 }
 
+/** A batch names a job "district · variant · city", which is too long for one heading. */
+function showTitle() {
+  const [first, ...rest] = data.name.split(" · ");
+  fill(byId("title"), first, rest.length > 0 && [" ", el("small", {}, rest.join(" · "))]);
+}
+
 function showTotals() {
   const {
     summary,
@@ -45,10 +51,11 @@ function showTotals() {
     0,
   );
   const [verdict, why] = solverVerdict(data.solver);
+  const [achieved, words] = headline(summary);
   const only = plan.links.length === 1 && plan.links[0].paths.length > 0 && plan.links[0];
   const remarks = [
-    summary.direct > 0 && `${number(summary.direct)} with a clear line`,
     unserved > 0 && `${number(unserved)} unserved`,
+    besideHeadline(summary),
     only && `outage ${outage(only.log10_outage)}`,
     plan.links.every((link) => link.target_outage === solve.target_outage)
       ? `target outage ${probability(solve.target_outage)}`
@@ -56,12 +63,7 @@ function showTotals() {
   ];
   fill(
     byId("totals"),
-    el(
-      "p.headline",
-      {},
-      el("strong", {}, number(summary.served)),
-      ` of ${count(summary.links, "link")} served`,
-    ),
+    el("p.headline", {}, el("strong", {}, achieved), words),
     el(
       "div.status-bar",
       { "aria-hidden": "true" },
@@ -154,6 +156,11 @@ function assumptions() {
       `up to ${metres(sites.max_distance_m)} and ${number(sites.max_incidence_deg, 1)}° off the normal`,
     ],
     ["Algorithm", data.solver.algorithm],
-    ["Not modelled", "terrain, trees and street furniture"],
+    [
+      "Not modelled",
+      plan.buildings.total > 0
+        ? "terrain, trees and street furniture"
+        : "buildings, terrain, trees and street furniture: no blocking was checked",
+    ],
   );
 }
