@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Floats
+from irsgeo.batch.budgets import budget_text
 from irsgeo.batch.districts import District, link_ends_m
 from irsgeo.batch.jobs import Layout, Reading
 from irsgeo.notices import Notice
@@ -85,6 +86,7 @@ def _page_data(
             {
                 "name": city.variant.name,
                 "values": plain(city.variant.values),
+                "budget": budget_text(city),
                 "reading": readings.index(city.reading),
                 "panels_file": file,
                 **variant(city.variant.name, panels),

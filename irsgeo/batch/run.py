@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from irsgeo.batch.budgets import budget_text
 from irsgeo.batch.coordinator import Coordinator, Results
 from irsgeo.batch.jobs import Layout, lay_out
 from irsgeo.batch.overview import PAGE, overview_files, overview_names
@@ -33,6 +34,7 @@ class BatchResult:
     failures: Mapping[str, str]
     notices: tuple[Notice, ...] = field(repr=False)
     overview: Path
+    _budgets: Mapping[str, str] = field(default_factory=dict, repr=False)
 
 
 def run_batch(
@@ -72,7 +74,8 @@ def run_batch(
             store.publish(overview_files(layout, results, summary, notices))
     # What this run did stays out of the files, which are the same however they came about.
     notices += (*store.notices(), *_reuse_notices(results.reused, len(layout.jobs)))
-    return BatchResult(summary, _failures(layout, results), notices, folder / PAGE)
+    budgets = {city.variant.name: budget_text(city) for city in layout.cities}
+    return BatchResult(summary, _failures(layout, results), notices, folder / PAGE, budgets)
 
 
 def _job_notices(layout: Layout, results: Results) -> list[Notice]:

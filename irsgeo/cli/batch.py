@@ -74,14 +74,17 @@ def _show_batch(name: str, result: "BatchResult") -> None:
             "failed": (rows["status"] == "failed").sum(),
             "with no links": (rows["status"] == "no_links").sum(),
         }
-        direct = f", {total['direct']:,.0f} direct" if total["direct"] else ""
+        direct = f", and {total['direct']:,.0f} more direct" if total["direct"] else ""
+        in_need = total["links"] - total["direct"]
+        budget = result._budgets[str(variant)]
         if variant:
             show(f"  {variant}")
         for line in (
             "Districts  " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n),
-            f"Links      {total['served']:,.0f} of {total['links']:,.0f} served{direct}",
+            f"Links      {total['served']:,.0f} of {in_need:,.0f} served{direct}",
             f"Panels     {total['panels']:,.0f} new, with {total['elements']:,.0f} elements",
             f"Cost       {amount(total['cost'])}",
+            *([f"Budget     {budget}"] if budget else []),
         ):
             show(("    " if variant else "  ") + line)
     for job, cause in result.failures.items():

@@ -5,8 +5,13 @@ import sys
 
 import pytest
 
+import irsgeo
+from irsgeo.batch.budgets import budget_text
+from irsgeo.batch.jobs import lay_out
 from irsgeo.cli import main
+from irsgeo.progress import silent
 from tests.batch import towns
+from tests.towns import links
 
 
 @pytest.fixture
@@ -32,6 +37,23 @@ def test_it_prints_each_variant_and_writes_under_maps(command, tmp_path):
         "    Districts  4 planned, 2 of them again for a shared facade, 1 with no links",
     ]
     assert (tmp_path / "maps" / "town" / "index.html").exists()
+
+
+def test_a_budget_is_said_to_hold_for_each_district(command):
+    assert "Budget" not in command("--workers", "1")[1]
+    out = command("--workers", "1", "--set", "budget.max_cost=9000", "--set", "budget.max_panels=2")
+    assert out[1].count("    Budget     for each district: cost 9,000, panels 2\n") == 2
+
+
+def test_a_district_with_its_own_limit_is_counted_and_a_whole_city_has_no_districts(tmp_path):
+    def text(**tables):
+        tables |= {"buildings": towns.cascade_buildings(), "terminals": links(towns.across(0))}
+        file = towns.write_town(tmp_path, "budget.max_cost = 9000", **tables)
+        return budget_text(lay_out(irsgeo.load_scenario(file), silent).cities[0])
+
+    assert text() == ""
+    districts = towns.strips([-200, 200], ["A"], max_cost=[100])
+    assert text(districts=districts) == "for each district: cost 9,000 (1 has its own)"
 
 
 def test_setting_a_swept_key_is_refused(command):

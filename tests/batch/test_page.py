@@ -9,7 +9,7 @@ import irsgeo
 from irsgeo.batch import work
 from tests.batch import towns
 from tests.browser import PHONE, pixel_of, settle
-from tests.towns import layer
+from tests.towns import layer, links
 
 NAMES = (
     "</script><img src=x onerror=alert(1)>",
@@ -98,14 +98,34 @@ def test_the_map_colours_each_district_and_answers_a_click(result, open_page):
 
     assert colour() == pytest.approx([0x1D, 0x5A, 0x94], abs=2)
     page.click("#variant-1")
-    assert colour() == pytest.approx([0xFB, 0xEE, 0xB8], abs=2)
+    assert colour() == pytest.approx([0xF3, 0xB9, 0x88], abs=2)
     page.mouse.click(*pixel_of(page, spot.x, spot.y))
     assert f"{NAMES[2]}0 of 1 link served" in page.locator(".leaflet-popup-content").text_content()
     assert page.locator("tr.chosen button").text_content() == NAMES[2]
 
 
+def test_six_cards_fit_and_count_clear_lines_apart_and_explain_the_budget(tmp_path, open_page):
+    clear = ((-25, -200, 1.5), (25, -200, 1.5))
+    file = towns.write_town(
+        tmp_path,
+        'batch.sweep."budget.max_cost" = [0, 1, 2, 3, 10000, "none"]',
+        buildings=towns.cascade_buildings(),
+        terminals=links(*map(towns.across, (-120, 0, 1000)), clear),
+        districts=towns.strips([-200, 1200], ["All"]),
+    )
+    page = open_page(irsgeo.run_batch(file, tmp_path / "out").overview)
+    cards = page.locator(".variant")
+    assert "0 of 3 links served\n1 more has a clear line" in cards.first.inner_text()
+    assert "Budget for each district:\ncost 10,000" in cards.nth(4).inner_text()
+    assert "Budget for each district:\nno limit" in cards.last.inner_text()
+    assert page.eval_on_selector(
+        "#variants", "e => e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight"
+    )
+
+
 def test_it_fits_a_phone(result, open_page):
     page = open_page(result.overview, viewport=PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert page.locator("#districts tfoot td:visible").all_inner_texts()[:2] == ["3 of 4", "75%"]
     box = page.locator("#districts tbody a").first.bounding_box()
     assert box["x"] + box["width"] <= PHONE["width"]

@@ -7,14 +7,15 @@ const MOST_NAMES = 150;
 function describe(district, row) {
   const lines = {
     done: () => [
-      `${number(row.served)} of ${count(row.links, "link")} served${row.direct ? `, ${number(row.direct)} with a clear line` : ""}`,
+      headline(row).join(""),
+      besideHeadline(row),
       `${count(row.panels, "new panel")}, cost ${money(row.cost)}`,
       el("a", { href: mapUrl(row) }, "Open its map"),
     ],
     failed: () => [`Failed: ${row.cause}`],
     no_links: () => ["No links"],
   }[row.status]();
-  return el("div", {}, el("strong", {}, district.label), lines.map((line) => el("p", {}, line)));
+  return el("div", {}, el("strong", {}, district.label), present(lines).map((line) => el("p", {}, line)));
 }
 
 class DistrictMap {

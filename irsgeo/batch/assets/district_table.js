@@ -2,13 +2,16 @@
 
 const MOST_ROWS = 2000;
 const collator = new Intl.Collator(undefined, { numeric: true });
+const whole = (value) => number(value);
+const servedText = (served, { links, direct }) =>
+  served == null || links === direct || links === 0 ? MISSING : `${number(served)} of ${number(links - direct)}`;
 const COLUMNS = [
-  { key: "links", name: "Links", format: number, kind: ".wide-only" },
-  variants.some((variant) => variant.total.direct) && { key: "direct", name: "Clear line", format: number, kind: ".wide-only" },
-  { key: "served", name: "Served", format: number, kind: "" },
+  { key: "links", name: "Links", format: whole, kind: ".wide-only" },
+  variants.some((variant) => variant.total.direct) && { key: "direct", name: "Clear line", format: whole, kind: ".wide-only" },
+  { key: "served", name: "Served", format: servedText, kind: "" },
   { key: "share_served", name: "Share", format: shareText, kind: "" },
-  { key: "panels", name: "Panels", format: number, kind: ".wide-only" },
-  { key: "elements", name: "Elements", format: number, kind: ".wide-only" },
+  { key: "panels", name: "Panels", format: whole, kind: ".wide-only" },
+  { key: "elements", name: "Elements", format: whole, kind: ".wide-only" },
   { key: "cost", name: "Cost", format: (cost) => (cost == null ? MISSING : money(cost)), kind: "" },
 ].filter(Boolean);
 
@@ -34,7 +37,7 @@ function remarksOn(row) {
 function districtRow(district, state, actions) {
   const row = state.variant.rowOf(district);
   const cells = COLUMNS.map(({ key, format, kind }) =>
-    el(`td.number${kind}`, {}, format(row[key]), key === "share_served" && swatch(colourOf(row))));
+    el(`td.number${kind}`, {}, format(row[key], row), key === "share_served" && swatch(colourOf(row))));
   const end = row.status === "failed"
     ? el("span.failed", { title: row.cause }, "Failed")
     : row.status === "done" && el("a", { href: mapUrl(row), "aria-label": `Map of ${district.label}` }, "Map");
@@ -57,11 +60,11 @@ function showDistricts(state, actions) {
     el("thead", {}, el("tr", {}, heading("name", "District", ""), COLUMNS.map(({ key, name, kind }) => heading(key, name, `.number${kind}`)), el("th"))),
     el("tbody", {}, listed.slice(0, MOST_ROWS).map((district) => districtRow(district, state, actions))),
     el("tfoot", {}, el("tr", {}, el("th", { scope: "row" }, "All districts"),
-      COLUMNS.map(({ key, format, kind }) => el(`td.number${kind}`, {}, format(total[key]), key === "share_served" && swatch(colourOf({ ...total, status: "done" })))), el("td")))));
+      COLUMNS.map(({ key, format, kind }) => el(`td.number${kind}`, {}, format(total[key], total), key === "share_served" && swatch(colourOf({ ...total, status: "done" })))), el("td")))));
   byId("footnote").textContent = present([
     listed.length === 0 && "No district has such a name.",
     listed.length > MOST_ROWS && `The first ${number(MOST_ROWS)} of ${number(listed.length)}: sort or search for the others.`,
     "Panels and costs are of new panels, each counted once.",
-    total.direct > 0 && "A share is of the links with no clear line.",
+    total.direct > 0 && "Served and Share leave out the links with a clear line, which need no panel.",
   ]).join(" ");
 }

@@ -1,12 +1,13 @@
 // The districts' results, and the colours that stand for them.
 
-const SHARE_COLOURS = ["#fbeeb8", "#c9e2b3", "#83c5be", "#3f93bd", "#1d5a94"];
+// Warm for few and blue for most, as on the plan's map. Green would read as good.
+const SHARE_COLOURS = ["#f3b988", "#fbe0b8", "#b9d5ea", "#62a3d1", "#1d5a94"];
 const NO_LINKS_COLOUR = "#eef0f3";
 const FAILED_COLOUR = "#d55e00";
 const NO_LINKS = { status: "no_links", links: 0 };
 
 const shareStep = (share) => Math.min(Math.floor(share * SHARE_COLOURS.length + 1e-9), SHARE_COLOURS.length - 1);
-const shareText = (share) => (share == null ? MISSING : share === 0 ? "0%" : percent(share));
+const shareText = (share) => (share == null ? MISSING : percent(share));
 
 function colourOf(row) {
   if (row.status === "done") return SHARE_COLOURS[shareStep(row.share_served)];

@@ -7,13 +7,15 @@ const settingsOf = (variant) =>
 function showVariants(state, actions) {
   const card = (variant, index) => {
     const { total } = variant;
+    const [[achieved, words], beside] = [headline(total), besideHeadline(total)];
     const choice = { id: `variant-${index}`, "aria-pressed": String(variant === state.variant), click: () => actions.pick(variant) };
     return el(variants.length > 1 ? "button.variant" : "div.variant", variants.length > 1 ? choice : {},
       settingsOf(variant),
-      el("span.served", {}, el("strong", {}, number(total.served)), ` of ${count(total.links, "link")} served`,
-        total.direct > 0 && el("span.remark", {}, ` · ${number(total.direct)} with a clear line`)),
+      el("span.served", {}, el("strong", {}, achieved), words),
+      beside && el("span.remark", {}, beside),
       el("span.meter", { "aria-hidden": "true" }, el("span", { style: `width:${100 * total.share_served}%` })),
-      el("span", {}, `${count(total.panels, "new panel")} · cost ${money(total.cost)}`),
+      el("span.spent", {}, el("span", {}, count(total.panels, "new panel")), " ", el("span", {}, `cost ${money(total.cost)}`)),
+      variant.budget && el("span.remark.budget", {}, `Budget ${variant.budget.replace(": ", ":\n")}`),
       total.failed > 0 && el("span.failed", {}, `${count(total.failed, "district")} failed`));
   };
   fill(byId("variants"), variants.map(card));
