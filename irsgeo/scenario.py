@@ -1,4 +1,4 @@
-"""Every setting, with its default, unit and range."""
+"""The settings. Their checks, `irsgeo init` and the reference page all come from here."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -50,6 +50,11 @@ def load_scenario(
     """
     if path is None:
         return _validated(_merged({}, overrides or {}), None, overrides or {})
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"A scenario is a TOML file's path, not a {type(path).__name__}. "
+            "For settings in a dict, use load_scenario(overrides=...)."
+        )
     file = Path(path)
     written, guessed = _read_toml(file)
     tables = {"name": file.stem, **written}
@@ -213,6 +218,8 @@ def _explained(key: str, error: ErrorDetails) -> str:
     cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if key in SECTIONS:
         return f"{cause}."
+    if error["type"] in ("float_parsing", "int_parsing"):
+        cause = "should be a plain number, such as 10000 or 0.5"
     if error["type"] == "path_type":
         cause = "should be the path of a local file"
     return f"{key} = {error['input']!r:.60}: {cause[0].lower()}{cause[1:]}."

@@ -141,6 +141,19 @@ def test_evaluate_leaves_the_plan_that_it_reads():
     assert Path("maps/town/plan.json").read_bytes() == before["plan.json"]
 
 
+def test_planning_again_keeps_panels_that_were_edited():
+    irsgeo("plan", *FILES)
+    irsgeo("plan", *FILES)
+    assert not list(Path("maps/town").glob("*edited*"))
+    file = Path("maps/town/panels.geojson")
+    for name, height_m in (("panels.edited.geojson", 7), ("panels.edited-2.geojson", 9)):
+        panels = json.loads(file.read_bytes())
+        panels["features"][0]["properties"]["height_m"] = height_m
+        file.write_text(json.dumps(panels))
+        assert name in irsgeo("plan", *FILES).err
+        assert json.loads((file.parent / name).read_bytes()) == panels
+
+
 def test_compare_prints_its_three_tables():
     ended = irsgeo("compare", *FILES, "--budget", "100", "--budget", "5000")
     for row in (r"lpr-ga +1 +1", r"half +1 +1", r"100 +0 +0", r"5,000 +1 +1"):

@@ -78,8 +78,8 @@ def _plan_and_write(scenario: "Scenario", out: Path | None) -> None:
     with progress_bar() as progress:
         result = irsgeo.plan(scenario, progress=progress)
         progress("Writing the results", 0, 0)
-        result.write(folder)
-    show_plan(result, folder)
+        files = result.write(folder)
+    show_plan(result, files)
 
 
 @app.command()
@@ -91,12 +91,15 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folde
 
 @app.command()
 def inspect(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A building file.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A building file, or a scenario.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
     settings: Settings = None,
 ) -> None:
     """Say how a building file is read."""
-    inspection = irsgeo.inspect_buildings(file, scenario_from(None, settings))
+    is_scenario = file.lower().endswith(".toml")
+    scenario = scenario_from(file if is_scenario else None, settings)
+    source = (scenario.buildings.path if is_scenario else None) or file
+    inspection = irsgeo.inspect_buildings(source, scenario)
     text = json.dumps(inspection.to_dict(), indent=2) if as_json else str(inspection)
     for line in text.split("\n"):
         show(line)
@@ -123,8 +126,8 @@ def evaluate(
     folder = out or folder_for(None, loaded.name) / "evaluated"
     with progress_bar() as progress:
         result = irsgeo.evaluate(loaded, panels=panels, simulate=simulate, progress=progress)
-        result.write(folder)
-    show_plan(result, folder)
+        files = result.write(folder)
+    show_plan(result, files)
 
 
 @app.command()

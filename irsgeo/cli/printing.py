@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from irsgeo.planning.comparison import Comparison
     from irsgeo.planning.result import Plan, SolverReport
 
-_REASONS_SHOWN = 3
+_REASONS_SHOWN, _SIMULATED_SHOWN = 3, 10
 
 
 def show(line: str = "", stream: TextIO | None = None) -> None:
@@ -33,15 +33,17 @@ def say_notices(notices: Iterable["Notice"]) -> None:
         say(f"{'Warning' if notice.level == 'warning' else 'Note'}: {notice.message}")
 
 
-def show_plan(plan: "Plan", folder: Path) -> None:
+def show_plan(plan: "Plan", files: list[Path]) -> None:
     """Print a plan's totals, and where its map is."""
     say_notices(plan.notices)
     summary, links, budget = plan.summary, plan.links, plan.scenario.budget.max_cost
-    others = links["status"][links["status"] != "served"].value_counts().sort_index()
+    unserved = links[~links["status"].isin(["served", "direct"])]
+    others = unserved["status"].value_counts().sort_index()
     show(plan.scenario.name)
     show(
-        f"  Links   {summary.served:,} of {summary.links:,} served"
+        f"  Links   {summary.served:,} of {summary.links - summary.direct:,} served"
         + "".join(f", {count:,} {status}" for status, count in others.items())
+        + (f", and {summary.direct:,} more direct" if summary.direct else "")
     )
     if len(links) == 1 and len(plan.paths):
         log10_outage, margin_db = links["log10_outage"].iat[0], links["margin_db"].iat[0]
@@ -56,13 +58,21 @@ def show_plan(plan: "Plan", folder: Path) -> None:
     if plan.solver.algorithm != "evaluate":
         solver = plan.solver
         show(f"  Solver  {solver.algorithm}: {_ending(solver)}, in {solver.seconds:.2f} s")
-    unserved = links[~links["status"].isin(["served", "direct"])]
     if len(unserved) <= _REASONS_SHOWN:
         for name, reason in zip(unserved["id"], unserved["reason"], strict=True):
             show(f"  Why     {name}: {reason}")
     else:
         show("  Why     each link's reason is on the map and in links.csv")
-    show(f"Map: {folder / 'map.html'}")
+    if "simulated_outage" in links:
+        for link in links[links["simulated_outage"].notna()].head(_SIMULATED_SHOWN).itertuples():
+            show(
+                f"  Drawn   {link.id}: outage {link.simulated_low:.3g} to "
+                f"{link.simulated_high:.3g} (95%), against {10**link.log10_outage:.3g} computed"
+            )
+    for file in files:
+        if file.name.startswith("panels.edited"):
+            say(f"Note: panels.geojson had been edited, and is kept as {file}.")
+    show(f"Map: {files[0].parent / 'map.html'}")
 
 
 def show_comparison(comparison: "Comparison", files: list[Path]) -> None:

@@ -1,1 +1,1 @@
-"""Local projection, facades, sites and line of sight, in metres."""
+"""Where walls are, where a panel fits on them, and who can see it. All in metres."""

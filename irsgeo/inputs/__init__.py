@@ -20,7 +20,7 @@ from irsgeo.inputs.points import Region
 from irsgeo.inputs.polygons import frame_around
 from irsgeo.inputs.tables import Inputs
 from irsgeo.inputs.terminals import read_ends, terminal_table
-from irsgeo.notices import Notice
+from irsgeo.notices import Notice, counted
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario import Scenario
 from irsgeo.scenario_file import input_files
@@ -94,6 +94,9 @@ def read_inputs(
     existing = panels.existing and read_placed_panels(panels.existing, panels, region)
     parts = [part for part in (city, ends, pairs, sites, excluded, existing) if part]
     notices = [notice for part in parts for notice in part.notices]
+    for layer in (part.layer for part in (ends, pairs) if part):
+        what = f"Columns of {layer.name} that have no effect on the plan"
+        notices += counted("unused_columns", what, layer.columns.unread())
     files = (*input_files(scenario), *(file for part in parts for file in part.layer.files))
     no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
     panel_table = existing.table if existing else pd.DataFrame(columns=list(PANEL_TYPES))

@@ -61,6 +61,7 @@ class Columns:
         self._file_name = file_name
         self._cells: dict[str, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
         self._repeated: set[str] = set()
+        self._read: set[str] = set()
 
     def add_rows(self, rows: Iterable[Mapping[str, Any]]) -> None:
         """Append one row for each mapping."""
@@ -94,6 +95,10 @@ class Columns:
     def names(self) -> list[str]:
         """All names, sorted, so that nothing depends on which feature came first."""
         return sorted(self._cells)
+
+    def unread(self) -> list[str]:
+        """Return the columns with values that nothing has asked for so far."""
+        return [name for name in self.names if name not in self._read and self._cells[name][0]]
 
     def listed(self) -> str:
         """Return the first names, for a message."""
@@ -161,6 +166,7 @@ class Columns:
     def _column(self, name: str) -> tuple[list[int], list[Any]]:
         if name in self._repeated:
             raise InputError(f"{self._file_name} has two columns named {name!r}. Rename one.")
+        self._read.add(name)
         return self._cells[name]
 
     def _add(self, row: int, name: str, value: Any, depth: int) -> None:

@@ -30,8 +30,8 @@ def read_controls(layer: Layer, ids: Objects) -> dict[str, Floats]:
 def check_spelling(layer: Layer, *, bare_too: bool = False) -> list[Notice]:
     """Refuse a near miss of an `irs_*` column, and warn of any other that we do not know."""
     known = {key(name): name for name in CONTROLS}
-    bare = [name.removeprefix("irs_") for name in CONTROLS] if bare_too else []
-    understood = layer.columns.find(*CONTROLS, *bare)
+    bare = layer.columns.find(*(name.removeprefix("irs_") for name in CONTROLS))
+    understood = layer.columns.find(*CONTROLS) + (bare if bare_too else [])
     unknown = []
     for name in layer.columns.names:
         if name in understood:
@@ -41,7 +41,7 @@ def check_spelling(layer: Layer, *, bare_too: bool = False) -> list[Notice]:
             raise InputError(
                 f"{layer.name} has an unknown column {name!r:.60}. Did you mean {known[near[0]]}?"
             )
-        if prefixed:
+        if prefixed or name in bare:
             unknown.append(name)
     what = f"Columns of {layer.name} that are none of {', '.join(CONTROLS)}, and have no effect"
     return counted("unknown_columns", what, unknown, "warning")

@@ -105,7 +105,11 @@ class Inspection:
             if count
         ]
         others = [one for one in self.numeric_columns if one.name != self.levels_column]
-        if self.height_column is None and others:
+        if (
+            self.height_column is None
+            and others
+            and self.height_sources["default"] * 2 > self.buildings
+        ):
             lines += ["", "No height column was found. These columns hold likely numbers:"]
             lines += [
                 f"  {one.name}: {one.count:,} above 0, median {one.median:g}, largest "

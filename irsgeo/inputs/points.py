@@ -53,8 +53,8 @@ def swap_error(layer: Layer, row: int, ids: Objects, reference: Reference) -> In
     axes = "latitude and longitude" if reference.crs.is_geographic else "x and y"
     return layer.error(
         row,
-        f"{axes} look swapped: it lies far from the rest, and swapping them would put it in "
-        "the city. Longitude, or x, comes first.",
+        f"{axes} look swapped: it lies outside the city, and swapping them would put it in "
+        "the city. Check the whole file, and its column names. Longitude, or x, comes first.",
         ids,
     )
 

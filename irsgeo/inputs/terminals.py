@@ -74,6 +74,8 @@ def read_ends(
     table["target_outage"] = read_field(layer, ids, OUTAGE, "target_outage")[row]
     table["height_m"] = read_field(layer, ids, HEIGHT, *POINT_HEIGHTS)[row]
     table["given"] = ids[row]
+    if not wanted_ids and (given_ids(layer, _ID_COLUMNS) == "").all():
+        _name_pairs(table)
     _name_line_ends(table, layer, ids)
     table["assumed"] = table["height_m"].isna()
     table["height_m"] = table["height_m"].fillna(settings.default_height_m)
@@ -150,6 +152,13 @@ def _straight(ledger: Ledger, parts: Objects, row: Ints, is_line: Bools) -> Obje
         cause = f"the line has {count[at]} points, and a link has two. Keep only its ends."
         raise ledger.layer.error(row[is_line][at], cause, ledger.ids)
     return lines
+
+
+def _name_pairs(table: pd.DataFrame) -> None:
+    """Name paired points that have no ids after their link, from west to east."""
+    paired = table[(table["line"] < 0) & (table["link"] != "")].sort_values(list(_PLACE))
+    letter = np.where(paired["link"].duplicated(), "-b", "-a")
+    table.loc[paired.index, "given"] = paired["link"] + letter
 
 
 def _name_line_ends(table: pd.DataFrame, layer: Layer, ids: Objects) -> None:

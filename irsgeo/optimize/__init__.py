@@ -1,1 +1,1 @@
-"""The problems and their algorithms: arrays in, a solution out."""
+"""Solvers for one link and for many. They see only arrays, never geometry or radio."""

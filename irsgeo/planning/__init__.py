@@ -1,1 +1,1 @@
-"""Joins the stages into a `Plan`; explains, evaluates and compares."""
+"""Runs geometry, radio and a solver in turn, and explains the `Plan` that results."""

@@ -11,7 +11,7 @@ from irsgeo.planning.prospects import best_per_facade, prospects
 from irsgeo.planning.reasons import Case, verdicts
 from irsgeo.planning.result import Backdrop, Plan, SolverReport, Summary
 from irsgeo.planning.survey import Survey
-from irsgeo.scenario import Scenario
+from irsgeo.scenario import PanelSettings, Scenario
 
 
 def assemble(
@@ -38,7 +38,12 @@ def assemble(
             cost=float(panels["cost"].sum()),
         ),
         solver=solver,
-        notices=(*survey.notices, *notices, *_assumed_heights(panels, links)),
+        notices=(
+            *survey.notices,
+            *notices,
+            *_assumed_heights(panels, links),
+            *_placeholders(scenario),
+        ),
         panels=panels,
         links=links,
         paths=tables.path_table(survey, coverage, scenario),
@@ -72,3 +77,10 @@ def _assumed_heights(panels: pd.DataFrame, links: pd.DataFrame) -> list[Notice]:
             "warning",
         ),
     ]
+
+
+def _placeholders(scenario: Scenario) -> list[Notice]:
+    prices = {"fixed_cost", "cost_per_element", "cost_per_height_m"}
+    if scenario.panels.model_dump(include=prices) != PanelSettings().model_dump(include=prices):
+        return []
+    return [Notice("placeholder_costs", "The prices in [panels] are placeholders, in no currency.")]

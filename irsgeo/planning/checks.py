@@ -172,13 +172,14 @@ def rejections(trial: Trial, passed: Ints, ground: Ground) -> dict[int, str]:
         rows = np.arange(start[run], stop[run])
         last = rows[passed[rows] == best[run]]
         if len(last) == len(rows):
-            which = "it has" if len(last) == 1 else "all have"
+            which = ", but it has" if len(last) == 1 else ", but all have"
         else:
             which = (
-                "the last one left has" if len(last) == 1 else f"the last {len(last):,} left have"
+                f". Of these, {len(last):,} {'passes' if len(last) == 1 else 'pass'} the earlier "
             )
+            which += f"checks, but {'has' if len(last) == 1 else 'have'}"
         reasons[int(link[rows[0]])] = (
-            f"Both terminals see {len(rows):,} site{'s' * (len(rows) > 1)}, but {which} "
+            f"Both terminals see {len(rows):,} site{'s' * (len(rows) > 1)}{which} "
             f"{complaints[best[run]](trial.only(last), ground)}."
         )
     return reasons

@@ -66,8 +66,10 @@ def compare(
         progress: As for `plan`.
     """
     scenario = as_scenario(scenario)
-    for budget in () if budgets is None else budgets:
-        with_overrides(scenario, {"budget.max_cost": budget})  # Refuse a bad one before the work.
+    if budgets is not None:
+        budgets = np.ravel(budgets).tolist()
+        for budget in budgets:  # Refuse a bad one before the work.
+            with_overrides(scenario, {"budget.max_cost": budget})
     inputs = read_inputs(
         scenario, buildings=buildings, terminals=terminals, links=links, progress=progress
     )

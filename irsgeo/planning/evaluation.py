@@ -91,7 +91,7 @@ def _place(
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """Put each panel on its site or wall, and price it."""
     points = points.sort_values([*XYZ, "id"], ignore_index=True)
-    site = _site_under(points, surveyed.sites)
+    site = _site_under(points, surveyed)
     on_site = surveyed.sites.iloc[site[site >= 0]].set_axis(points.index[site >= 0])
     # On a site, a panel keeps the site's own position and terms, and so its plan's very numbers.
     kept = on_site.assign(
@@ -112,27 +112,24 @@ def _place(
     return panels.assign(cost=cost.mask(existing, 0.0), existing=existing), notices
 
 
-def _site_under(points: pd.DataFrame, sites: pd.DataFrame) -> Ints:
-    """Return the site that each panel stands on and fits, or -1."""
+def _site_under(points: pd.DataFrame, surveyed: Survey) -> Ints:
+    """Return the site that each panel stands on, fits and faces along with, or -1."""
+    sites = surveyed.sites
     point, site = _within(points, sites)
+    turn_deg = points["azimuth_deg"].to_numpy()[point] - surveyed.ground.azimuth_deg(
+        sites.iloc[site]
+    )
     same = (
         (
             np.abs(points["height_m"].to_numpy()[point] - sites["height_m"].to_numpy()[site])
             < _SAME_PLACE_M
         )
         & (points["width_m"].to_numpy()[point] <= sites["room_m"].to_numpy()[site] + 1e-6)
-        & ~_faces_elsewhere(points.iloc[point], sites.iloc[site])
+        & ~(np.abs((turn_deg + 180) % 360 - 180) > 1)
     )
     found = np.full(len(points), -1)
     found[point[same]] = site[same]
     return found
-
-
-def _faces_elsewhere(points: pd.DataFrame, sites: pd.DataFrame) -> Bools:
-    """Tell which free-standing panels the user has turned. True and grid north differ little."""
-    site_deg = np.degrees(np.arctan2(sites["normal_x"].to_numpy(), sites["normal_y"].to_numpy()))
-    turn_deg = np.abs((points["azimuth_deg"].to_numpy() - site_deg + 180) % 360 - 180)
-    return np.asarray((turn_deg > 1) & (sites["facade"].to_numpy() < 0))
 
 
 def _is_at(points: pd.DataFrame, sites: pd.DataFrame) -> Bools:

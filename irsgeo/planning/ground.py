@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.geometry.city import City, build_city
@@ -58,10 +59,11 @@ class Ground:
         ]
         return np.array([""] * (len(distinct) - len(real)) + ids, dtype=object)[index]
 
-    def azimuth_deg(self, x_m: Floats, y_m: Floats, east: Floats, north: Floats) -> Floats:
-        """Return the true azimuth of directions in the frame."""
+    def azimuth_deg(self, sites: pd.DataFrame) -> Floats:
+        """Return the way that sites face, from true north."""
+        x_m, y_m, east, north = sites[["x_m", "y_m", "normal_x", "normal_y"]].to_numpy(float).T
         grid_deg = np.degrees(np.arctan2(east, north))
-        return np.round(grid_deg + self.frame.grid_north_deg(x_m, y_m), 6) % 360
+        return np.asarray(np.round(grid_deg + self.frame.grid_north_deg(x_m, y_m), 6) % 360)
 
 
 def lay_ground(frame: LocalFrame, buildings: gpd.GeoDataFrame) -> Ground:

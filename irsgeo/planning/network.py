@@ -90,7 +90,30 @@ def place_network(inputs: Inputs, ground: Ground, scenario: Scenario) -> Network
         "direct",
         "The terminals see each other, so no panel is needed.",
     )
-    return Network(terminals, links, tuple(notices))
+    return Network(terminals, links, (*notices, *_doubts(terminals, links, ground)))
+
+
+def _doubts(terminals: pd.DataFrame, links: pd.DataFrame, ground: Ground) -> list[Notice]:
+    """Warn of what would make a plan look fine and mean nothing."""
+    notices = counted(
+        "loose_target",
+        "Links whose target_outage is above 0.5, as an availability would be (99.999% is 1e-5)",
+        sorted(links["id"][links["target_outage"] > 0.5]),
+        "warning",
+    )
+    outside = terminals[terminals["status"] == "outside_data"]
+    what = "Terminals far from every building"
+    if len(outside) == len(terminals):
+        what = (
+            f"The buildings lie around longitude {ground.frame.lon_deg:g}, latitude "
+            f"{ground.frame.lat_deg:g}, and the terminals around {outside['lon'].median():.3f}, "
+            f"{outside['lat'].median():.3f}. Check buildings.crs and terminals.crs. {what}"
+        )
+    notices += counted("outside_data", what, sorted(outside["id"]), "warning")
+    if len(ground.buildings) == 0:
+        message = "With no buildings, every hop is taken as clear and every direct line as blocked."
+        notices.append(Notice("no_buildings", message, "warning"))
+    return notices
 
 
 def _by_position(links: pd.DataFrame, terminals: pd.DataFrame) -> pd.DataFrame:

@@ -20,11 +20,12 @@ from irsgeo.scenario import MAX_ELEMENTS, Scenario
 
 
 class Verdict(NamedTuple):
-    """A link's status and reason, and the margin to show if it has no panel."""
+    """What is said of an unserved link. `margin_db` is shown only if it has no panel."""
 
     status: str
     reason: str
     margin_db: float = math.nan
+    assumed_height: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,28 @@ def verdicts(case: Case) -> dict[int, Verdict]:
             verdict = short[link]
         # Its margin is that of the panels that happen to be in its sight, so say which is which.
         if has_path and not np.isnan(margin := coverage.margin_db[link]):
-            aside = f" The plan's present panels leave it {-margin:.1f} dB short."
+            aside = f" The plan's present panels leave it {_decibels(-margin)} short."
             return verdict._replace(reason=verdict.reason + aside)
         return verdict
 
-    return {link: judge(link) for link in unserved.tolist()}
+    found = {link: judge(link) for link in unserved.tolist()}
+    return found | _with_doubt(found, case.survey)
+
+
+def _with_doubt(found: dict[int, Verdict], survey: Survey) -> dict[int, Verdict]:
+    """Mark the hopeless links that a building of default height blocks: it may be lower."""
+    link = np.array([one for one in found if found[one].status != "not_selected"], dtype=np.int64)
+    blocker = survey.network.links["blocker"].to_numpy()[link]
+    assumed = survey.ground.has_default_height(blocker)
+    return {
+        one: found[one]._replace(
+            reason=f"{found[one].reason} In its way is {label}, whose height is the default.",
+            assumed_height=True,
+        )
+        for one, label in zip(
+            link[assumed].tolist(), survey.ground.labels(blocker[assumed]), strict=True
+        )
+    }
 
 
 def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
@@ -80,7 +98,9 @@ def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
     margins_db = margin_db(np.arange(len(best)), u, elements, log_target, blockage)
     needed = elements_needed(u, log_target, blockage)
     slots = table[table["rank"] < case.scenario.sites.max_per_facade].groupby("link").size()
-    places = places_of(case.survey.sites.iloc[best["site"]], case.survey.ground)
+    sites = case.survey.sites.iloc[best["site"]]
+    places = places_of(sites, case.survey.ground)
+    assumed = case.survey.ground.has_default_height(sites["building"].to_numpy(np.int64))
 
     found = {}
     for row, one in enumerate(link.tolist()):
@@ -88,19 +108,25 @@ def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
             reason = _too_few_paths(log_target[row], blockage, slots[one])
         else:
             reason = (
-                f"The best site, {places[row]}, is {-margins_db[row]:.1f} dB short at its largest "
-                f"size of {elements[row]:,} elements. "
-                + _size_that_would_do(needed[row], radio.frequency_ghz)
+                f"The best site, {places[row]}, is {_decibels(-margins_db[row])} short at its "
+                f"largest size of {elements[row]:,} elements. "
+                + _size_that_would_do(needed[row], elements[row], case.scenario)
             )
-        found[one] = Verdict("below_target", reason, margins_db[row])
+        found[one] = Verdict("below_target", reason, margins_db[row], bool(assumed[row]))
     return found
 
 
-def _size_that_would_do(elements: float, frequency_ghz: float) -> str:
+def _decibels(value: float) -> str:
+    return f"{value:.1f} dB" if value >= 0.1 else f"{max(value, 0.01):.2f} dB"
+
+
+def _size_that_would_do(elements: float, largest: int, scenario: Scenario) -> str:
     if np.isnan(elements):
         return f"No panel of up to {MAX_ELEMENTS:,} elements would do."
-    width_m = panel_width_m(np.array(elements), pitch_m(frequency_ghz))
-    return f"It would take {elements:,.0f} elements, {width_m:.2f} m wide."
+    width_m = panel_width_m(np.array(elements), pitch_m(scenario.radio.frequency_ghz))
+    stepped = elements + (largest - elements) % scenario.panels.element_step
+    next_size = f"; the next size up is {stepped:,.0f}" * bool(stepped > elements)
+    return f"It would take {elements:,.0f} elements, {width_m:.2f} m wide{next_size}."
 
 
 def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
@@ -121,7 +147,9 @@ def _panels_fall_short(case: Case, link: int, way: Remedy | None) -> str:
         case.coverage.log_outage[link] / np.log(10),
         case.coverage.margin_db[link],
     )
-    short = "short at any power, for blockage" if np.isnan(margin) else f"{-margin:.1f} dB short"
+    short = (
+        "short at any power, for blockage" if np.isnan(margin) else f"{_decibels(-margin)} short"
+    )
     target = case.survey.network.links["target_outage"].iat[link]
     reached = (
         f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
@@ -184,5 +212,6 @@ def _facades_full(case: Case, link: int, table: pd.DataFrame) -> str:
         f"The facades that could serve it already carry {', '.join(names[:3])}"
         f"{', …' * (len(names) > 3)}, and sites.max_per_facade is "
         f"{case.scenario.sites.max_per_facade}."
+        + " No panel is at a place that it can use." * (not case.coverage.has_path[link])
         + (f" A panel there for all its links would have to fit {limits} too." if limits else "")
     )

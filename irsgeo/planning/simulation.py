@@ -55,7 +55,7 @@ def with_simulation(plan: Plan, survey: Survey, coverage: Coverage, progress: Pr
         ),
         *counted(
             "not_simulated",
-            "Links whose outage is too rare to simulate",
+            "Links not simulated, because their outage is too rare to show in the draws",
             ids[coverage.has_path & ~shows],
         ),
     ]

@@ -33,7 +33,7 @@ def panel_table(survey: Survey, coverage: Coverage) -> gpd.GeoDataFrame:
         "lon": lonlat[:, 0],
         "lat": lonlat[:, 1],
         "height_m": panels["height_m"],
-        "azimuth_deg": _azimuth_deg(panels, ground),
+        "azimuth_deg": ground.azimuth_deg(panels),
         **panels[["along_m", "elements", "width_m", "cost", "existing"]],
         "assumed_height": ground.has_default_height(building),
         "links": _list_column([sorted(ids, key=natural_key) for ids in links]),
@@ -50,8 +50,10 @@ def link_table(
     status, reason = (links[name].to_numpy(object, copy=True) for name in ("status", "reason"))
     status[coverage.served] = "served"
     margin_db = coverage.margin_db.copy()
+    doubted = links["assumed_height"].to_numpy(bool, copy=True)
     for one, verdict in verdicts.items():
         status[one], reason[one] = verdict.status, verdict.reason
+        doubted[one] |= verdict.assumed_height
         if not coverage.has_path[one]:
             margin_db[one] = verdict.margin_db
 
@@ -76,7 +78,7 @@ def link_table(
             np.isnan(distance_m), great_circle_m(*a.T[:2], *b.T[:2]), distance_m
         ),
         "blocked_by": survey.ground.text("id", links["blocker"].to_numpy()),
-        "assumed_height": links["assumed_height"] | assumed,
+        "assumed_height": doubted | assumed,
         **dict(zip(("a_lon", "a_lat", "a_height_m"), a.T, strict=True)),
         **dict(zip(("b_lon", "b_lat", "b_height_m"), b.T, strict=True)),
     }
@@ -119,7 +121,7 @@ def site_table(survey: Survey, scenario: Scenario) -> gpd.GeoDataFrame:
         "building": ground.text("id", sites["building"].to_numpy(np.int64)),
         "facade": ground.facade_ids(sites["facade"].to_numpy(np.int64)),
         "height_m": sites["height_m"],
-        "azimuth_deg": _azimuth_deg(sites, ground),
+        "azimuth_deg": ground.azimuth_deg(sites),
         **sites[["min_elements", "max_elements"]],
         # As a site file states it, so that these sites can be given back as the user's own.
         "fixed_cost": (sites["fixed_cost"] - height_cost).round(9).clip(lower=0),
@@ -170,10 +172,6 @@ def _table(columns: dict[str, object], shapes: Objects, sort_by: str = "") -> gp
 
 def _lonlat(sites: pd.DataFrame, ground: Ground) -> Floats:
     return np.column_stack(ground.frame.to_lonlat(*sites[["x_m", "y_m"]].to_numpy(float).T))
-
-
-def _azimuth_deg(sites: pd.DataFrame, ground: Ground) -> Floats:
-    return ground.azimuth_deg(*sites[["x_m", "y_m", "normal_x", "normal_y"]].to_numpy(float).T)
 
 
 def _grouped(group: Ints, names: Objects, count: int) -> list[list[str]]:

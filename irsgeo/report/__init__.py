@@ -28,6 +28,8 @@ def plan_files(plan: "Plan") -> dict[str, bytes]:
 
 def write_plan(plan: "Plan", folder: Path) -> list[Path]:
     """Write the result files into `folder`, all or none, and return their paths."""
+    from irsgeo.report.edits import edited_panels
     from irsgeo.report.folder import write_results
 
-    return write_results(folder, plan_files(plan), inputs=plan._backdrop.files)
+    files = edited_panels(folder) | plan_files(plan)
+    return write_results(folder, files, inputs=plan._backdrop.files)

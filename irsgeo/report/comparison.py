@@ -24,7 +24,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> list[Path]:
 def _plot(comparison: Comparison) -> bytes:
     table, scenario = comparison.table, comparison.scenario
     if scenario.solve.objective == "serve":
-        label = f"Links served, of {table['links'].iat[0]:,}"
+        label = "Links served"
         table = table.assign(score=table["served"], shown=table["served"].map("{:,} served".format))
     else:
         label = "−log₁₀ of the exact outage"

@@ -59,3 +59,54 @@ def test_tags_in_capitals_and_nan_for_no_link(tmp_path):
     plan = irsgeo.plan(buildings=buildings, terminals=tmp_path / "ends.csv")
     assert plan.summary.served == 2
     assert plan.panels["height_m"].max() < 3.5
+
+
+def notices(plan):
+    return {notice.code: notice for notice in plan.notices}
+
+
+def test_an_availability_given_as_a_target_is_warned_of():
+    terminals = links(ACROSS, ACROSS, target_outage=["99.999%", "0.001%"])
+    plan = irsgeo.plan(buildings=boxes(SCREEN, MIRROR), terminals=terminals)
+    assert notices(plan)["loose_target"].ids == ("L1",)
+
+
+def test_columns_that_steer_nothing_are_named():
+    buildings = boxes(SCREEN, MIRROR, allowed=["no", "no"])
+    terminals = links(ACROSS, priority=[9], weight=[2])
+    found = notices(irsgeo.plan(buildings=buildings, terminals=terminals))
+    assert (found["unknown_columns"].ids, found["unused_columns"].ids) == (
+        ("allowed",),
+        ("priority",),
+    )
+
+
+def test_a_city_in_the_wrong_place_is_warned_of():
+    plan = planned(boxes(SCREEN, MIRROR, origin=(24.94, -60.17)))
+    assert (
+        "latitude -60.17, and the terminals around 24.940, 60.170"
+        in notices(plan)["outside_data"].message
+    )
+
+
+def test_paired_points_with_no_ids_are_named_after_their_link():
+    terminals = links(ACROSS[::-1]).drop(columns="id")
+    link = irsgeo.plan(buildings=boxes(SCREEN, MIRROR), terminals=terminals).links.iloc[0]
+    assert (link["a"], link["b"], link["a_lon"] < link["b_lon"]) == ("L1-a", "L1-b", True)
+
+
+@pytest.mark.parametrize("height_m", [20, None])
+def test_a_hopeless_link_behind_a_default_height_is_marked(height_m):
+    link = planned(boxes((*SCREEN[:5], height_m))).links.iloc[0]
+    assert (
+        link["assumed_height"]
+        == ("whose height is the default" in link["reason"])
+        == (not height_m)
+    )
+
+
+def test_a_panel_turned_away_from_its_wall_is_turned_back_with_a_warning():
+    buildings = boxes(SCREEN, MIRROR)
+    turned = planned(buildings).panels.assign(azimuth_deg=220)
+    judged = irsgeo.evaluate(panels=turned, buildings=buildings, terminals=links(ACROSS))
+    assert notices(judged)["turned"].ids == ("P1",)
