@@ -63,9 +63,13 @@ def _ways_out(
 
     heading = total(outward) / np.maximum(np.hypot(*total(outward)), 1e-3)
     middle_m = total(foot_m) / np.bincount(index, nearest, len(distinct))
+    # The other ways keep clear of a wall's ends, where another wall may start.
+    length_m = city.walls.length_m[wall]
+    inset_m = np.minimum(_BRACKET_M, length_m / 2)
+    inset_foot_m = city.walls.point(wall, np.clip(along_m, inset_m, length_m - inset_m), 0.0)
     return (
         np.append(distinct, point),
-        np.hstack((middle_m, foot_m)),
+        np.hstack((middle_m, inset_foot_m)),
         np.hstack((heading, outward)),
         np.append(np.full(len(distinct), -1.0), distance_m.round(6)),
     )

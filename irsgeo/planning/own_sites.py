@@ -38,7 +38,7 @@ def own_sites(
         *notices,
         *counted(
             "site_crowded",
-            "Sites skipped because their largest panel would overlap that of one no dearer",
+            "Sites skipped because their largest panel would overlap that of another site",
             sites["id"][crowded],
             "warning",
         ),
@@ -46,11 +46,16 @@ def own_sites(
 
 
 def _crowded(sites: pd.DataFrame, scenario: Scenario) -> Bools:
-    """Keep the cheapest of sites whose panels could overlap. A facade limit of 1 does it itself."""
+    """Of sites whose panels could overlap, keep the roomiest, and then the cheapest.
+
+    On a wall, a facade limit of 1 keeps them apart by itself.
+    """
     usable = sites["allowed"] & (sites["exclusion"] == "")
     usable &= sites["max_elements"] >= sites["min_elements"]
     rivals = sites[usable & ((sites["facade"] < 0) | (scenario.sites.max_per_facade > 1))]
-    rivals = rivals.sort_values(["fixed_cost", "cost_per_element"], kind="stable")
+    rivals = rivals.sort_values(
+        ["max_elements", "fixed_cost", "cost_per_element"], ascending=[False, True, True]
+    )
     first, second = overlaps(rivals, rivals)
     skipped = np.zeros(len(rivals), dtype=bool)
     for better, worse in sorted(zip(first[first < second], second[first < second], strict=True)):

@@ -93,7 +93,7 @@ def test_a_pole_takes_one_panel_though_two_districts_would_aim_it_apart(tmp_path
 
 
 def test_panels_on_two_own_sites_in_one_spot_do_not_overlap(tmp_path):
-    # Only the dearer site takes a panel large enough for the later district's link.
+    # The roomier site stays, and the later district finds it taken.
     sites = layer(
         [shapely.Point(0, 40), shapely.Point(0.03, 40)],
         id=["small", "large"],
@@ -106,7 +106,7 @@ def test_panels_on_two_own_sites_in_one_spot_do_not_overlap(tmp_path):
     file = write_town(tmp_path, terminals=terminals, sites=sites, districts=TWINS["districts"])
     summary, panels = run(file)
     assert list(summary["replanned"]) == [False, True]
-    assert [panel["site"] for panel in panels] == ["small"]
+    assert [panel["site"] for panel in panels] == ["large"]
 
 
 def test_a_site_takes_one_panel_however_tiny(tmp_path):

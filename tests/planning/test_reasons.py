@@ -74,6 +74,11 @@ def test_a_wall_mounted_terminal_is_moved_to_the_street_and_not_into_a_slit():
     assert result(houses, ((19.9, 0.3, 3), (0, -30, 3)))["status"] == "direct"
 
 
+def test_a_terminal_where_two_corners_touch_is_not_indoors():
+    houses = boxes(("a", 0, 0, 20, 20, 9), ("b", -20, -20, 0, 0, 9))
+    assert result(houses, ((0, 0, 3), (60, 60, 3)))["status"] == "no_common_facade"
+
+
 def test_a_terminal_on_a_roof_is_valid():
     assert result(pair=((0, 9, 22), (25, -5, 1.5)))["status"] == "served"
 
