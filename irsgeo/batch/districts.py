@@ -6,7 +6,6 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from irsgeo.arrays import Floats, Ints
@@ -40,15 +39,9 @@ class District:
     links: Ints
 
 
-def link_ends(inputs: Inputs) -> Ints:
-    """Return both ends of each link, as rows of the terminals."""
-    row = pd.Index(inputs.terminals["id"])
-    return np.column_stack([row.get_indexer(inputs.links[end]) for end in "ab"])
-
-
 def link_ends_m(inputs: Inputs) -> Floats:
     """Return x and y of both ends of each link, in shape (links, 2, 2). NaN is beyond the frame."""
-    return np.asarray(inputs.terminals[["x_m", "y_m"]].to_numpy(float)[link_ends(inputs)])
+    return np.asarray(inputs.terminals[["x_m", "y_m"]].to_numpy(float)[inputs.link_ends()])
 
 
 def whole_city(inputs: Inputs) -> District:

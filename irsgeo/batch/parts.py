@@ -9,8 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.batch.districts import link_ends
-from irsgeo.geometry.sites import panel_width_m
+from irsgeo.geometry.sites import panel_width_m, points_of
 from irsgeo.inputs.tables import Inputs
 from irsgeo.planning.network import cover_m
 from irsgeo.radio.link_budget import pitch_m
@@ -79,7 +78,7 @@ class IndexedCity:
 
     @cached_property
     def _ends(self) -> Ints:
-        return link_ends(self.inputs)
+        return self.inputs.link_ends()
 
     @cached_property
     def _buildings(self) -> "_Index":
@@ -95,13 +94,8 @@ class IndexedCity:
 
     @cached_property
     def _sites(self) -> "_Index":
-        return _Index(points_of(self.inputs.sites))
-
-
-def points_of(table: pd.DataFrame | None) -> Objects:
-    """Return a table's `x_m` and `y_m` as points."""
-    xy_m = np.empty((0, 2)) if table is None else table[["x_m", "y_m"]].to_numpy(float)
-    return np.asarray(shapely.points(xy_m))
+        sites = self.inputs.sites
+        return _Index(np.empty(0, object) if sites is None else points_of(sites))
 
 
 class _Index:

@@ -19,6 +19,11 @@ LOWEST_SITE_M = 2.5
 _FLUSH_M = 0.02
 
 
+def points_of(table: pd.DataFrame) -> Objects:
+    """Return a table's `x_m` and `y_m` as points."""
+    return np.asarray(shapely.points(table[["x_m", "y_m"]].to_numpy(float)))
+
+
 def panel_width_m(elements: Floats | Ints, pitch_m: float) -> Floats:
     """Return the side of the smallest square grid that holds so many elements."""
     return np.asarray(np.ceil(np.sqrt(elements)) * pitch_m, dtype=float)

@@ -89,15 +89,22 @@ def first_largest(values: Floats, run_start: Ints, tolerance: float) -> Ints:
     return is_largest[np.searchsorted(is_largest, run_start)]
 
 
+def count_rings(polygons: Objects) -> tuple[Ints, Ints]:
+    """Return how many rings each polygon has, and how many points each of those rings has."""
+    ring_count = shapely.get_num_interior_rings(polygons).astype(np.int64) + 1
+    # Making an object of each ring is slow, and needed only where there are holes.
+    size = np.repeat(shapely.get_num_coordinates(polygons), ring_count).astype(np.int64)
+    holed = ring_count > 1
+    holed_rings = shapely.get_rings(polygons[holed])
+    size[np.repeat(holed, ring_count)] = shapely.get_num_coordinates(holed_rings)
+    return ring_count, size
+
+
 def _vertices(footprints: Objects) -> tuple[Floats, Floats, Ints, Ints]:
     """Return x, y and ring of each vertex, and each ring's building."""
     oriented = shapely.orient_polygons(footprints)
-    ring_count = shapely.get_num_interior_rings(oriented).astype(np.int64) + 1
+    ring_count, size = count_rings(oriented)
     ring_building = np.repeat(np.arange(len(oriented)), ring_count)
-    # Making an object of each ring is slow, and needed only where there are courtyards.
-    size = shapely.get_num_coordinates(oriented).astype(np.int64)[ring_building]
-    holed = ring_count > 1
-    size[holed[ring_building]] = shapely.get_num_coordinates(shapely.get_rings(oriented[holed]))
     x_m, y_m = shapely.get_coordinates(oriented).T
     return x_m, y_m, np.repeat(np.arange(len(size)), size), ring_building
 

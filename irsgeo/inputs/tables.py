@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
+from irsgeo.arrays import Ints
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.notices import Notice
 
@@ -48,3 +50,8 @@ class Inputs:
     credit: str
     notices: tuple[Notice, ...]
     files: tuple[Path, ...]
+
+    def link_ends(self) -> Ints:
+        """Return both ends of each link, as rows of `terminals`."""
+        row = pd.Index(self.terminals["id"])
+        return np.column_stack([row.get_indexer(self.links[end]) for end in "ab"])

@@ -23,12 +23,17 @@ class Limits:
     max_total_elements: float = math.inf
     max_cost: float = math.inf
 
+    @property
+    def cost_allowance(self) -> float:
+        """The highest sum of costs that counts as within `max_cost`."""
+        return self.max_cost * (1 + COST_TOLERANCE)
+
     def allow(self, panels: float, elements: float, cost: float) -> bool:
         """Tell whether these totals are within all three limits."""
         return (
             panels <= self.max_panels
             and elements <= self.max_total_elements
-            and cost <= self.max_cost * (1 + COST_TOLERANCE)
+            and cost <= self.cost_allowance
         )
 
 
@@ -65,6 +70,11 @@ class Candidates:
     def size_count(self) -> Ints:
         """How many sizes each site takes."""
         return (self.max_elements - self.min_elements) // self.element_step + 1
+
+    @property
+    def first_option(self) -> Ints:
+        """Where each site's sizes start in `options()`."""
+        return np.cumsum(self.size_count) - self.size_count
 
     def options(self) -> Options:
         """List every site with every size."""

@@ -11,7 +11,7 @@ from irsgeo.errors import InputError
 from irsgeo.geometry.columns import cut_columns
 from irsgeo.geometry.rays import trace
 from irsgeo.geometry.sight import Sight, Terminals, look_in_groups
-from irsgeo.geometry.sites import column_sites, panel_width_m
+from irsgeo.geometry.sites import LOWEST_SITE_M, column_sites, panel_width_m
 from irsgeo.planning.ground import Ground
 from irsgeo.planning.network import XYZ, Network
 from irsgeo.planning.terms import size_range
@@ -46,7 +46,7 @@ def facade_sites(
     fewest, most = size_range(ground, np.arange(len(ground.buildings)), scenario)
     widths_m = panel_width_m(fewest, pitch), panel_width_m(most, pitch)
     # A low wall's site may stand above the lowest listed height, by up to half a panel.
-    top_m = max(heights_m[-1], heights_m[0] + widths_m[0].max(initial=0) / 2, 2.5)
+    top_m = max(heights_m[-1], heights_m[0] + widths_m[0].max(initial=0) / 2, LOWEST_SITE_M)
 
     found, count = [], 0
     for done, sight in look_in_groups(columns, terminals, settings.max_distance_m, top_m):

@@ -9,6 +9,7 @@ import shapely
 
 from irsgeo.arrays import Bools, Ints
 from irsgeo.errors import InputError
+from irsgeo.geometry.sites import points_of
 from irsgeo.geometry.snapping import snap_to_walls
 from irsgeo.inputs import Source, read_inputs, read_panels
 from irsgeo.notices import Notice, amount, counted
@@ -69,7 +70,7 @@ def evaluate(
     breaches = _breaches(placed, scenario)
 
     # A plan's own file repeats the existing panels, perhaps moved.
-    known = surveyed.existing.assign(site="", cost=0.0, existing=True)
+    known = surveyed.existing
     repeated = known["id"].isin(placed["id"][placed["existing"]]).to_numpy(copy=True)
     repeated[overlaps(known, placed[placed["existing"]])[0]] = True
     known = known[~repeated]
@@ -137,7 +138,7 @@ def _is_at(points: pd.DataFrame, sites: pd.DataFrame) -> Bools:
 
 
 def _within(points: pd.DataFrame, sites: pd.DataFrame) -> tuple[Ints, Ints]:
-    here, there = (shapely.points(t[["x_m", "y_m"]].to_numpy(float)) for t in (points, sites))
+    here, there = points_of(points), points_of(sites)
     point, site = shapely.STRtree(there).query(here, "dwithin", distance=_SAME_PLACE_M)
     return point, site
 

@@ -1,6 +1,7 @@
 """The ground that a plan is made on: the buildings' table beside their geometry."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -34,8 +35,11 @@ class Ground:
 
     def has_default_height(self, building: Ints) -> Bools:
         """Tell which buildings have no height of their own."""
-        is_default = (self.buildings["height_source"] == "default").to_numpy(bool)
-        return np.append(is_default, False)[building]
+        return self._is_default[building]
+
+    @cached_property
+    def _is_default(self) -> Bools:
+        return np.append((self.buildings["height_source"] == "default").to_numpy(bool), False)
 
     def labels(self, building: Ints) -> list[str]:
         """Name buildings as a planner would look for them."""

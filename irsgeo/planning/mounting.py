@@ -6,7 +6,7 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints
 from irsgeo.errors import InputError
-from irsgeo.geometry.sites import panel_width_m
+from irsgeo.geometry.sites import panel_width_m, points_of
 from irsgeo.geometry.snapping import WALL_MOUNTED_M, snap_to_walls
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.ground import Ground
@@ -107,8 +107,8 @@ def with_widths(panels: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
 def overlaps(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
     """Pair the positions of panels, or sites with a `width_m`, that would cover each other."""
     reach_m = np.max([_ROUNDING_M, *first["width_m"].nlargest(1), *second["width_m"].nlargest(1)])
-    tree = shapely.STRtree(shapely.points(first[["x_m", "y_m"]].to_numpy(float)))
-    near = shapely.points(second[["x_m", "y_m"]].to_numpy(float))
+    tree = shapely.STRtree(points_of(first))
+    near = points_of(second)
     j, i = tree.query(near, "dwithin", distance=reach_m)
     one, other = first.iloc[i].reset_index(drop=True), second.iloc[j].reset_index(drop=True)
     # Touching is allowed, and even the smallest panels cannot share a spot.

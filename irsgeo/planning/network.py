@@ -62,10 +62,10 @@ def cover_m(scenario: Scenario) -> float:
 def place_network(inputs: Inputs, ground: Ground, scenario: Scenario) -> Network:
     """Find which terminals are usable, and which links are blocked."""
     terminals, notices = _place_terminals(inputs.terminals, ground, cover_m(scenario))
-    row = pd.Index(terminals["id"])
+    a_end, b_end = inputs.link_ends().T
     links = inputs.links.assign(
-        a_end=row.get_indexer(inputs.links["a"]),
-        b_end=row.get_indexer(inputs.links["b"]),
+        a_end=a_end,
+        b_end=b_end,
         target_outage=inputs.links["target_outage"].fillna(scenario.solve.target_outage),
     )
     links = _by_position(links, terminals)

@@ -76,7 +76,7 @@ def serve_problem(survey: Survey, scenario: Scenario) -> ServeProblem:
     """Work out what share of each link's target each site gives at each size."""
     candidates, network = _candidates(survey, scenario), survey.network
     size_count, log_target = candidates.size_count, network.log_target
-    first_option = np.cumsum(size_count) - size_count
+    first_option = candidates.first_option
     link, site = survey.paths["link"].to_numpy(), survey.paths["site"].to_numpy()
     _refuse_above(size_count[site].sum(), MAX_PATH_SIZES, "combinations of link, site and size")
     u = path_u(survey.paths, scenario.radio)
@@ -117,8 +117,7 @@ def chosen_panels(survey: Survey, elements: Ints, scenario: Scenario) -> pd.Data
         cost=sites["fixed_cost"] + sites["cost_per_element"] * elements[elements > 0],
         existing=False,
     )
-    existing = survey.existing.assign(site="", cost=0.0, existing=True)
-    return join_panels(with_widths(new, scenario), existing)
+    return join_panels(with_widths(new, scenario), survey.existing)
 
 
 def join_panels(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:

@@ -179,7 +179,7 @@ def _obstacle(case: Case, way: Remedy) -> str:
     new = case.coverage.panels[~case.coverage.panels["existing"].to_numpy(bool)]
     limits, solver = limits_of(case.scenario), case.solver
     exceeded = [
-        f"only {amount(max(limit - spent, 0))} of budget.{name} ({amount(limit)}) is left"
+        f"only {amount(limit - spent)} of budget.{name} ({amount(limit)}) is left"
         if limit > spent
         else f"budget.{name} ({amount(limit)}) is used up"
         for name, spent, more in (

@@ -24,7 +24,7 @@ class Survey:
     """Where panels could go, and which links each place could serve.
 
     Attributes:
-        existing: The panels already up, as sites with `id`, `elements` and `width_m`.
+        existing: The panels already up, with the columns of `Coverage.panels`.
         sites: The sites that some link can use, in order of position, with `id` and their terms.
         paths: Each link with each site that it can use, sorted by both.
         no_site_reasons: Why each planned link that has no such site has none.
@@ -47,6 +47,7 @@ def survey(inputs: Inputs, scenario: Scenario, progress: Progress = silent) -> S
     network = place_network(inputs, ground, scenario)
     points = with_widths(inputs.existing.sort_values([*XYZ, "id"]), scenario)
     existing, notices = mount(points, ground, network, scenario, "Existing panels")
+    existing = existing.assign(site="", cost=0.0, existing=True)
     refuse_overlaps(existing)
 
     if inputs.sites is None:

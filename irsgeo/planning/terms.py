@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.geometry.sites import elements_that_fit, panel_width_m
+from irsgeo.geometry.sites import elements_that_fit, panel_width_m, points_of
 from irsgeo.planning.ground import Ground
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
@@ -46,7 +46,7 @@ def with_terms(
     exclusion = np.full(len(sites), "", dtype=object)
     if len(exclusions):
         # A polygon that traces a building must catch the panels that stand just off its walls.
-        points = shapely.points(sites[["x_m", "y_m"]].to_numpy(float))
+        points = points_of(sites)
         zones = exclusions.sort_values("id", ascending=False)
         zone, site = shapely.STRtree(points).query(
             zones.geometry.to_numpy(), "dwithin", distance=0.1

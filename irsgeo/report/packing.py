@@ -10,6 +10,7 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.walls import count_rings
 from irsgeo.report.antimeridian import unwrapped
 
 # The world's width in pixels at zoom 22, where a pixel is at most 3.7 cm.
@@ -34,13 +35,9 @@ def pack_integers(values: Ints) -> str:
 
 def pack_areas(polygons: Objects, frame: LocalFrame) -> dict[str, str]:
     """Pack polygons that are in `frame`, with their holes."""
-    holes = shapely.get_num_interior_rings(polygons)
-    # Making ring objects is slow, and only polygons with holes need them.
-    ring_sizes = np.repeat(shapely.get_num_coordinates(polygons), holes + 1).astype(np.int64)
-    holed_rings = shapely.get_rings(polygons[holes > 0])
-    ring_sizes[np.repeat(holes > 0, holes + 1)] = shapely.get_num_coordinates(holed_rings)
+    ring_count, ring_sizes = count_rings(polygons)
     _, unclosed = expand_ranges(np.cumsum(ring_sizes) - ring_sizes, ring_sizes - 1)
-    return _pack(holes + 1, ring_sizes - 1, shapely.get_coordinates(polygons)[unclosed], frame)
+    return _pack(ring_count, ring_sizes - 1, shapely.get_coordinates(polygons)[unclosed], frame)
 
 
 def pack_lines(lines: Objects, frame: LocalFrame) -> dict[str, str]:

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Ints
+from irsgeo.geometry.sites import points_of
 from irsgeo.planning.result import Plan
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.footprints import footprint_data
@@ -67,9 +68,7 @@ def page_data(plan: Plan) -> dict[str, Any]:
                 log10_neg_beta=alternatives["log10_neg_beta"].round(3),
             )
         ),
-        "alternative_sites": pack_lines(
-            np.asarray(shapely.points(alternatives[["x_m", "y_m"]].to_numpy(float))), backdrop.frame
-        ),
+        "alternative_sites": pack_lines(points_of(alternatives), backdrop.frame),
         "buildings": footprint_data(plan, mentioned.unique().tolist()),
         "exclusions": pack_areas(exclusions[~shapely.is_empty(exclusions)], backdrop.frame),
     }

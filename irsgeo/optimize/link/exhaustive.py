@@ -6,7 +6,7 @@ import numpy as np
 
 from irsgeo.arrays import Floats, Ints, expand_ranges
 from irsgeo.errors import InputError
-from irsgeo.optimize.choice import COST_TOLERANCE, Options
+from irsgeo.optimize.choice import Options
 from irsgeo.optimize.link.model import Answer, Model
 
 MAX_PLANS = 5_000_000
@@ -84,7 +84,7 @@ def _enumerate(model: Model, options: Options, log_gain: Floats) -> list[_Plans]
         on_facade = 1 + same_facade * plans.on_last_facade[shorter]
         fits = (
             (elements <= limits.max_total_elements)
-            & (cost <= limits.max_cost * (1 + COST_TOLERANCE))
+            & (cost <= limits.cost_allowance)
             & (on_facade <= model.candidates.facade_capacity[facade[option]])
         )
         if not fits.any():

@@ -13,7 +13,6 @@ from typing import Self
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, chunks, expand_ranges
-from irsgeo.optimize.choice import COST_TOLERANCE
 from irsgeo.optimize.link.dominance import labels, on_front
 from irsgeo.optimize.link.model import Model
 from irsgeo.optimize.link.offers import Offers, single_sizes
@@ -140,7 +139,7 @@ def _taking(
     fits = (
         (plans.panels[earlier] + 1 <= limits.max_panels)
         & (plans.elements[earlier] + sizes.elements[offer] <= limits.max_total_elements)
-        & (plans.cost[earlier] + sizes.cost[offer] <= limits.max_cost * (1 + COST_TOLERANCE))
+        & (plans.cost[earlier] + sizes.cost[offer] <= limits.cost_allowance)
     )
     earlier, offer = earlier[fits], offer[fits]
     return _Plans(

@@ -41,7 +41,7 @@ class Model:
         options = candidates.options()
         log_gain = np.where(options.elements > 0, np.minimum(log_gain, 690), -np.inf)
         each = log_gain - np.log(np.maximum(options.elements, 1))
-        log_slope = np.maximum.reduceat(each, _first_option(candidates))
+        log_slope = np.maximum.reduceat(each, candidates.first_option)
         on_line = np.isclose(each, log_slope[options.site], rtol=1e-15, atol=1e-13)
         linear = (on_line | (options.elements == 0)).all()
         return cls(candidates, limits, log_slope, None if linear else log_gain)
@@ -56,7 +56,7 @@ class Model:
         if self.log_gain is None:
             return self.linear_log_gains(elements)
         steps = (elements - self.candidates.min_elements) // self.candidates.element_step
-        gains = self.log_gain[_first_option(self.candidates) + np.maximum(steps, 0)]
+        gains = self.log_gain[self.candidates.first_option + np.maximum(steps, 0)]
         return np.where(elements > 0, gains, -np.inf)
 
 
@@ -103,7 +103,3 @@ def rank_in_group(group: Ints) -> Ints:
     rank = np.empty_like(order)
     rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
     return rank
-
-
-def _first_option(candidates: Candidates) -> Ints:
-    return np.cumsum(candidates.size_count) - candidates.size_count

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, expand_ranges
-from irsgeo.optimize.choice import COST_TOLERANCE, Limits
+from irsgeo.optimize.choice import Limits
 from irsgeo.optimize.link.model import NEGLIGIBLE, Model, scaled
 
 
@@ -79,7 +79,7 @@ def affordable_offers(model: Model) -> tuple[Offers, float]:
 def _largest_affordable(model: Model) -> Floats:
     """Return the most elements that each site could take if it were the only one."""
     sites, limits = model.candidates, model.limits
-    spare = limits.max_cost * (1 + COST_TOLERANCE) - sites.fixed_cost
+    spare = limits.cost_allowance - sites.fixed_cost
     paid = sites.cost_per_element * sites.max_elements > np.maximum(spare, 0)
     largest = np.divide(spare, sites.cost_per_element, out=sites.max_elements * 1.0, where=paid)
     has_room = (spare >= 0) & (sites.facade_capacity[sites.facade] > 0) & (limits.max_panels >= 1)

@@ -7,7 +7,7 @@ steps of 1 and no facade limit, each is the paper's algorithm unchanged.
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.optimize.choice import COST_TOLERANCE, Candidates
+from irsgeo.optimize.choice import Candidates
 from irsgeo.optimize.link.model import Answer, Model, rank_in_group
 from irsgeo.optimize.link.relaxation import Relaxation
 
@@ -70,7 +70,7 @@ def _take_in_order(model: Model, order: Ints, sizes: Ints) -> Ints:
     taken = order[
         (np.arange(1, len(order) + 1) <= limits.max_panels)
         & (np.cumsum(sizes[order]) <= limits.max_total_elements)
-        & (np.cumsum(cost[order]) <= limits.max_cost * (1 + COST_TOLERANCE))
+        & (np.cumsum(cost[order]) <= limits.cost_allowance)
     ]
     elements = np.zeros(len(sizes), np.int64)
     elements[taken] = sizes[taken]

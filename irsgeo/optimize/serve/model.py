@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.optimize.choice import COST_TOLERANCE, Candidates, Limits
+from irsgeo.optimize.choice import Candidates, Limits
 
 # Shares that add up to exactly a link's need may round to just under it.
 SLACK = 1e-10
@@ -72,9 +72,7 @@ class Model:
     def allowance(self) -> Floats:
         """The three limits, in the order of `usage`."""
         limits = self.limits
-        return np.array(
-            [limits.max_panels, limits.max_total_elements, limits.max_cost * (1 + COST_TOLERANCE)]
-        )
+        return np.array([limits.max_panels, limits.max_total_elements, limits.cost_allowance])
 
     def empty_plan(self) -> Bools:
         """Return the plan with no panel."""
