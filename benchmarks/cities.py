@@ -11,8 +11,8 @@ import irsgeo
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs import read_inputs
 from irsgeo.optimize.serve import ServeProblem
-from irsgeo.planning.problems import serve_problem
-from irsgeo.planning.survey import survey
+from irsgeo.planning.paths.survey import survey
+from irsgeo.planning.problem.selection import serve_problem
 from irsgeo.starter import HELSINKI
 
 FRAME = LocalFrame(24.94, 60.17)

@@ -17,19 +17,19 @@ if TYPE_CHECKING:
     from irsgeo.paper import reproduce_paper as reproduce_paper
     from irsgeo.planning.comparison import compare as compare
     from irsgeo.planning.evaluation import evaluate as evaluate
+    from irsgeo.planning.plan import Plan as Plan
     from irsgeo.planning.planner import plan as plan
-    from irsgeo.planning.result import Plan as Plan
     from irsgeo.radio.outage import log_outage as log_outage
     from irsgeo.radio.simulation import simulate_outage as simulate_outage
     from irsgeo.scenario import Scenario as Scenario
-    from irsgeo.scenario_file import load_scenario as load_scenario
+    from irsgeo.scenario.loading import load_scenario as load_scenario
     from irsgeo.starter import init_scenario as init_scenario
 
 # Each is imported on first use, so that `irsgeo --help` loads no numerical library.
 _HOMES = {
     "InputError": "errors",
     "LinkProblem": "optimize.link",
-    "Plan": "planning.result",
+    "Plan": "planning.plan",
     "Scenario": "scenario",
     "Solution": "optimize.link",
     "compare": "planning.comparison",
@@ -37,7 +37,7 @@ _HOMES = {
     "fit_cost": "optimize.link",
     "init_scenario": "starter",
     "inspect_buildings": "inputs",
-    "load_scenario": "scenario_file",
+    "load_scenario": "scenario.loading",
     "log_outage": "radio.outage",
     "plan": "planning.planner",
     "reproduce_paper": "paper",

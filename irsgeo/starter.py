@@ -8,7 +8,7 @@ from pathlib import Path
 from irsgeo.errors import InputError
 from irsgeo.output import write_files
 from irsgeo.scenario import FORMAT_VERSION
-from irsgeo.scenario_file import SECTIONS
+from irsgeo.scenario.loading import SECTIONS
 
 HELSINKI = Path(__file__).parent / "data" / "helsinki"
 DEMO_SETTINGS = {

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import irsgeo
-from irsgeo.scenario_file import parse_override, with_overrides
+from irsgeo.scenario.loading import parse_override, with_overrides
 
 
 def written(tmp_path, text, encoding="utf-8"):

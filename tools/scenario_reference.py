@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from irsgeo.scenario import PAPER_DEFAULTS, Scenario
-from irsgeo.scenario_file import SECTIONS
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.fields import PAPER_DEFAULTS
+from irsgeo.scenario.loading import SECTIONS
 
 PAGE = Path(__file__).parent.parent / "docs" / "scenario.md"
 MARK = "<!-- tools/scenario_reference.py writes the rest of this page. -->\n"

@@ -12,8 +12,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, wait
 
 from irsgeo.batch.outcomes import Failed, Planned
-from irsgeo.batch.pool import AnyOrder
-from irsgeo.batch.work import failure_of, irsgeo_version, run_pickled
+from irsgeo.batch.work import AnyOrder, failure_of, irsgeo_version, run_pickled
 from irsgeo.progress import Progress
 
 MAX_KILLS = 3

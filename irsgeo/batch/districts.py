@@ -10,7 +10,7 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints
 from irsgeo.batch.names import distinct_folders
-from irsgeo.inputs.tables import Inputs
+from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
 
 OUTSIDE = "Outside all districts"

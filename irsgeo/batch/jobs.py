@@ -16,9 +16,10 @@ from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs import read_districts, read_inputs
 from irsgeo.notices import Notice, counted
-from irsgeo.planning.problems import check_objective
+from irsgeo.planning.problem.selection import check_objective
 from irsgeo.progress import Progress
-from irsgeo.scenario import BatchSettings, Scenario
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.files import BatchSettings
 
 MAX_JOBS = 10_000
 MAX_ROWS = 200_000

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from irsgeo.arrays import Floats, Ints, Objects
 from irsgeo.geometry.sites import panel_width_m, points_of
-from irsgeo.inputs.tables import Inputs
-from irsgeo.planning.network import cover_m
+from irsgeo.inputs.records import Inputs
+from irsgeo.planning.scene.demands import cover_m
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
 

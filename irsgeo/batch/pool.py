@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from time import perf_counter
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING
 
 from irsgeo.batch.outcomes import Failed, Planned
-from irsgeo.batch.work import Task, run_task
+from irsgeo.batch.work import AnyOrder, Order, run_task
 from irsgeo.errors import InputError, check_whole
 from irsgeo.progress import Progress
 
@@ -17,20 +17,6 @@ if TYPE_CHECKING:
 MAX_WORKERS = 256
 # Rough times on a laptop. They decide only whether workers are started, and never a result.
 _JOB_S, _LINK_S, _IMPORTS_S, _START_S = 0.15, 0.01, 2.0, 4.0
-
-
-class Order(Protocol):
-    """A task that is not yet made."""
-
-    @property
-    def link_count(self) -> int:
-        """How many links it plans."""
-
-    def task(self) -> Task:
-        """Make it."""
-
-
-AnyOrder = TypeVar("AnyOrder", bound=Order)
 
 
 @contextmanager

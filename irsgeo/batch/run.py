@@ -16,7 +16,7 @@ from irsgeo.batch.store import open_store
 from irsgeo.batch.tables import summary_table
 from irsgeo.notices import Notice, counted
 from irsgeo.progress import Progress, silent
-from irsgeo.scenario_file import ScenarioLike, as_scenario
+from irsgeo.scenario.loading import ScenarioLike, as_scenario
 
 
 @dataclass(frozen=True, eq=False)

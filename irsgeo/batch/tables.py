@@ -11,7 +11,7 @@ from irsgeo.batch.coordinator import Results
 from irsgeo.batch.jobs import Job, Layout, VariantCity
 from irsgeo.batch.outcomes import Panel, Record
 from irsgeo.geometry.projection import LONLAT
-from irsgeo.planning.mounting import with_widths
+from irsgeo.planning.scene.mounting import with_widths
 from irsgeo.report.values import plain, records, rounded
 from irsgeo.text import natural_key
 

@@ -9,8 +9,9 @@ from typing import Any
 from irsgeo.batch.names import distinct_folders
 from irsgeo.errors import InputError
 from irsgeo.report.basemap import check_basemap
-from irsgeo.scenario import Scenario, flatten
-from irsgeo.scenario_file import PATH_KEYS, with_overrides
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.fields import flatten
+from irsgeo.scenario.loading import PATH_KEYS, with_overrides
 
 MAX_VARIANTS = 200
 _FIXED = ("batch", "name", "format_version")

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -18,14 +18,15 @@ import shapely
 from irsgeo.arrays import Floats
 from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
 from irsgeo.errors import InputError
-from irsgeo.inputs.placed import PANEL_TYPES
-from irsgeo.inputs.tables import Inputs
+from irsgeo.inputs.readers.placed import PANEL_TYPES
+from irsgeo.inputs.records import Inputs
+from irsgeo.planning.plan import Plan
 from irsgeo.planning.planner import plan_inputs
-from irsgeo.planning.result import Plan
 from irsgeo.report import plan_files
 from irsgeo.report.values import records
-from irsgeo.scenario import Scenario, flatten
-from irsgeo.scenario_file import PATH_KEYS
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.fields import flatten
+from irsgeo.scenario.loading import PATH_KEYS
 
 _FOLDERS = re.compile(r"(?<![\w:/.~-])(?:[A-Za-z]:)?[\\/]+(?:[^\\/'\"\n,;:]+[\\/]+)+")
 _LONGEST_CAUSE = 500
@@ -57,6 +58,20 @@ class Task:
                 for name, column in table.items():
                     digest.update(f"{name}:{len(column)}".encode() + _column_bytes(column))
         return digest.hexdigest()
+
+
+class Order(Protocol):
+    """A task that is not yet made."""
+
+    @property
+    def link_count(self) -> int:
+        """How many links it plans."""
+
+    def task(self) -> Task:
+        """Make it."""
+
+
+AnyOrder = TypeVar("AnyOrder", bound=Order)
 
 
 def run_task(task: Task) -> Planned | Failed:

@@ -39,7 +39,7 @@ def scenario_from(
     base: dict[str, Any] | None = None,
 ) -> "Scenario":
     """Load the scenario that a command's arguments describe."""
-    from irsgeo.scenario_file import load_scenario, parse_override
+    from irsgeo.scenario.loading import load_scenario, parse_override
 
     given = {"buildings.path": buildings, "terminals.path": terminals}
     if file is None and buildings:

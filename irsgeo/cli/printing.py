@@ -12,7 +12,8 @@ from irsgeo.notices import amount
 if TYPE_CHECKING:
     from irsgeo.notices import Notice
     from irsgeo.planning.comparison import Comparison
-    from irsgeo.planning.result import Plan, SolverReport
+    from irsgeo.planning.plan import Plan
+    from irsgeo.results import SolverReport
 
 _REASONS_SHOWN, _SIMULATED_SHOWN = 3, 10
 

@@ -10,20 +10,20 @@ from shapely.errors import GEOSException
 
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.inputs.areas import read_district_areas, read_exclusions
-from irsgeo.inputs.buildings import building_table, read_buildings
 from irsgeo.inputs.inspection import Inspection, inspection_of
-from irsgeo.inputs.layer import Source
-from irsgeo.inputs.links import pair_up, read_link_table
-from irsgeo.inputs.placed import PANEL_TYPES, read_placed_panels, read_sites
-from irsgeo.inputs.points import Region
-from irsgeo.inputs.polygons import frame_around
-from irsgeo.inputs.tables import Inputs
-from irsgeo.inputs.terminals import read_ends, terminal_table
+from irsgeo.inputs.parsing.layer import Source
+from irsgeo.inputs.parsing.points import Region
+from irsgeo.inputs.parsing.polygons import frame_around
+from irsgeo.inputs.readers.areas import read_district_areas, read_exclusions
+from irsgeo.inputs.readers.buildings import building_table, read_buildings
+from irsgeo.inputs.readers.links import pair_up, read_link_table
+from irsgeo.inputs.readers.placed import PANEL_TYPES, read_placed_panels, read_sites
+from irsgeo.inputs.readers.terminals import read_ends, terminal_table
+from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario import Scenario
-from irsgeo.scenario_file import input_files
+from irsgeo.scenario.loading import input_files
 
 __all__ = [
     "Inputs",

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from irsgeo.inputs.buildings import BuildingFile
-from irsgeo.inputs.height_notices import columns_used
-from irsgeo.inputs.heights import NumericColumn, height_unit, numeric_columns
+from irsgeo.inputs.readers.buildings import BuildingFile
+from irsgeo.inputs.readers.height_notices import columns_used
+from irsgeo.inputs.readers.heights import NumericColumn, height_unit, numeric_columns
 from irsgeo.notices import Notice
-from irsgeo.scenario import FORMAT_VERSION, BuildingSettings
+from irsgeo.scenario import FORMAT_VERSION
+from irsgeo.scenario.files import BuildingSettings
 
 _SOURCES = ("height", "levels", "default")
 

@@ -9,7 +9,8 @@ from irsgeo.arrays import Floats
 from irsgeo.optimize.link import LinkProblem
 from irsgeo.radio.link_budget import hop_loss_db, threshold_u
 from irsgeo.radio.outage import log_outage
-from irsgeo.scenario import PAPER_DEFAULTS, RadioSettings
+from irsgeo.scenario.fields import PAPER_DEFAULTS
+from irsgeo.scenario.radio import RadioSettings
 
 _TABLE_II = {**PAPER_DEFAULTS["panels"], **PAPER_DEFAULTS["budget"]}
 _TERMINAL_DISTANCE_M = 100

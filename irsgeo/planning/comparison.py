@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,31 +11,20 @@ import pandas as pd
 
 from irsgeo.inputs import Source, read_inputs
 from irsgeo.notices import Notice
+from irsgeo.planning.paths.survey import Survey, survey
 from irsgeo.planning.planner import solve_survey
-from irsgeo.planning.problems import check_objective
-from irsgeo.planning.survey import Survey, survey
+from irsgeo.planning.problem.selection import check_objective
 from irsgeo.progress import Progress, silent
+from irsgeo.results import ComparisonResult
 from irsgeo.scenario import Scenario
-from irsgeo.scenario_file import ScenarioLike, as_scenario, with_overrides
+from irsgeo.scenario.loading import ScenarioLike, as_scenario, with_overrides
 
 ALGORITHMS = ("exact", "lpr-ga", "lpr-ra", "mega", "aega")
 _BUDGET_STEPS = 8
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """What `compare` found.
-
-    Attributes:
-        scenario: The settings from which each row differs in one way.
-        table: One row a plan. `study` says what was varied: `algorithm`, `duplex` or `budget`.
-        notices: What was skipped, repaired or assumed.
-    """
-
-    scenario: Scenario = field(repr=False)
-    table: pd.DataFrame
-    notices: tuple[Notice, ...] = field(repr=False)
-    _files: tuple[Path, ...] = field(repr=False)
+class Comparison(ComparisonResult):
+    """What `compare` found, ready to be written."""
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write `compare.csv` and `compare.png` into `folder`, and return their paths."""

@@ -13,19 +13,20 @@ from irsgeo.geometry.sites import points_of
 from irsgeo.geometry.snapping import snap_to_walls
 from irsgeo.inputs import Source, read_inputs, read_panels
 from irsgeo.notices import Notice, amount, counted
-from irsgeo.planning.assembly import assemble
-from irsgeo.planning.coverage import cover
-from irsgeo.planning.mounting import SNAP_M, mount, overlaps, refuse_overlaps, with_widths
-from irsgeo.planning.network import XYZ
-from irsgeo.planning.problems import join_panels, limits_of
-from irsgeo.planning.result import Plan, SolverReport
-from irsgeo.planning.simulation import with_simulation
-from irsgeo.planning.survey import Survey, survey
-from irsgeo.planning.terms import with_terms
+from irsgeo.planning.assess.assessment import cover
+from irsgeo.planning.assess.simulation import with_simulation
+from irsgeo.planning.explain.assembly import assemble
+from irsgeo.planning.paths.survey import Survey, survey
+from irsgeo.planning.plan import Plan
+from irsgeo.planning.problem.selection import join_panels, limits_of
+from irsgeo.planning.scene.demands import XYZ
+from irsgeo.planning.scene.mounting import SNAP_M, mount, overlaps, refuse_overlaps, with_widths
+from irsgeo.planning.scene.sites import with_terms
 from irsgeo.progress import Progress, silent
 from irsgeo.report.basemap import check_basemap
+from irsgeo.results import SolverReport
 from irsgeo.scenario import Scenario
-from irsgeo.scenario_file import ScenarioLike, as_scenario
+from irsgeo.scenario.loading import ScenarioLike, as_scenario
 
 # Files round a position by less than this, and nobody moves a panel by so little.
 _SAME_PLACE_M = 0.02
@@ -84,7 +85,7 @@ def evaluate(
     coverage = cover(surveyed, everything, scenario)
     solver = SolverReport("evaluate", "feasible", None, 0.0, {"within_limits": not breaches})
     plan = assemble(surveyed, scenario, coverage, solver, [*notices, *placing, *breaches])
-    return with_simulation(plan, surveyed, coverage, progress) if simulate else plan
+    return Plan(**vars(with_simulation(plan, surveyed, coverage, progress) if simulate else plan))
 
 
 def _place(

@@ -3,17 +3,18 @@
 import time
 
 from irsgeo.inputs import Source, read_inputs
-from irsgeo.inputs.tables import Inputs
+from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice
-from irsgeo.planning.assembly import assemble
-from irsgeo.planning.coverage import Coverage, cover
-from irsgeo.planning.problems import check_objective, choose, chosen_panels
-from irsgeo.planning.result import Plan, SolverReport
-from irsgeo.planning.survey import Survey, survey
+from irsgeo.planning.assess.assessment import Coverage, cover
+from irsgeo.planning.explain.assembly import assemble
+from irsgeo.planning.paths.survey import Survey, survey
+from irsgeo.planning.plan import Plan
+from irsgeo.planning.problem.selection import check_objective, choose, chosen_panels
 from irsgeo.progress import Progress, silent
 from irsgeo.report.basemap import check_basemap
+from irsgeo.results import SolverReport
 from irsgeo.scenario import Scenario
-from irsgeo.scenario_file import ScenarioLike, as_scenario
+from irsgeo.scenario.loading import ScenarioLike, as_scenario
 
 
 def plan(
@@ -50,7 +51,7 @@ def plan_inputs(inputs: Inputs, scenario: Scenario, progress: Progress = silent)
     surveyed = survey(inputs, scenario, progress)
     coverage, solver, notices = solve_survey(surveyed, scenario, progress)
     progress("Explaining the links", 0, 0)
-    return assemble(surveyed, scenario, coverage, solver, notices)
+    return Plan(**vars(assemble(surveyed, scenario, coverage, solver, notices)))
 
 
 def solve_survey(

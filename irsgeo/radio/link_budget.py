@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irsgeo.arrays import Floats
-from irsgeo.scenario import RadioSettings
+from irsgeo.scenario.radio import RadioSettings
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from irsgeo.arrays import Bools, Floats, Ints
 from irsgeo.radio import outage
 from irsgeo.radio.outage import LARGEST_U, SMALLEST_U, with_blockage
-from irsgeo.scenario import MAX_ELEMENTS, OutageModel
+from irsgeo.scenario.fields import MAX_ELEMENTS
+from irsgeo.scenario.radio import OutageModel
 
 _DB_PER_NEPER = 20 / math.log(10)
 _LOG_U_TOLERANCE = 1e-12

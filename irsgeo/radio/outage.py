@@ -12,7 +12,7 @@ from irsgeo.errors import InputError
 from irsgeo.radio.arguments import thresholds_and_sizes
 from irsgeo.radio.inversion import GAMMA, RAYLEIGH_PRODUCT
 from irsgeo.radio.score_table import interpolated_score
-from irsgeo.scenario import OutageModel
+from irsgeo.scenario.radio import OutageModel
 
 SMALLEST_U, LARGEST_U = 5e-324, 1e307
 

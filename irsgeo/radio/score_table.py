@@ -12,7 +12,7 @@ import numpy as np
 
 from irsgeo.arrays import Floats, Ints
 from irsgeo.radio.inversion import MEAN_AMPLITUDE, Law, normal_score
-from irsgeo.scenario import MAX_ELEMENTS
+from irsgeo.scenario.fields import MAX_ELEMENTS
 
 # The three sizes at which each band is computed. The first is where it starts.
 _BANDS = ((1, 2, 3), (4, 5, 6), (7, 8, 10), (11, 14, 19), (20, 27, 47), (48, 96, MAX_ELEMENTS))

@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import folium
 
-    from irsgeo.planning.result import Plan
+    from irsgeo.results import PlanResult
 
 
-def plan_map(plan: "Plan") -> "folium.Map":
+def plan_map(plan: "PlanResult") -> "folium.Map":
     """Return the map. Saved, rendered or shown in a notebook, it is the whole offline page."""
     from irsgeo.report.plan_page import build_map
 
     return build_map(plan)
 
 
-def plan_files(plan: "Plan") -> dict[str, bytes]:
+def plan_files(plan: "PlanResult") -> dict[str, bytes]:
     """Return each result file by name, with `plan.json` last."""
     from irsgeo.report.files import build_files
 
     return build_files(plan)
 
 
-def write_plan(plan: "Plan", folder: Path) -> list[Path]:
+def write_plan(plan: "PlanResult", folder: Path) -> list[Path]:
     """Write the result files into `folder`, all or none, and return their paths."""
     from irsgeo.report.edits import edited_panels
     from irsgeo.report.folder import write_results

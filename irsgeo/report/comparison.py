@@ -9,19 +9,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from irsgeo.output import write_files
-from irsgeo.planning.comparison import Comparison
 from irsgeo.report.csv_table import csv_bytes
+from irsgeo.results import ComparisonResult
 
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 
 
-def write_comparison(comparison: Comparison, folder: Path) -> list[Path]:
+def write_comparison(comparison: ComparisonResult, folder: Path) -> list[Path]:
     """Write both files, or neither."""
     files = {"compare.csv": csv_bytes(comparison.table), "compare.png": _plot(comparison)}
     return write_files(folder, files, inputs=comparison._files)
 
 
-def _plot(comparison: Comparison) -> bytes:
+def _plot(comparison: ComparisonResult) -> bytes:
     table, scenario = comparison.table, comparison.scenario
     if scenario.solve.objective == "serve":
         label = "Links served"

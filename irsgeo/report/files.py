@@ -3,18 +3,18 @@
 from dataclasses import asdict
 from typing import Any
 
-from irsgeo.planning.result import Plan
 from irsgeo.report.csv_table import csv_bytes
 from irsgeo.report.geojson import geojson_bytes
 from irsgeo.report.layers import plan_layers
 from irsgeo.report.plan_page import build_map
 from irsgeo.report.values import json_bytes, records
+from irsgeo.results import PlanResult
 
 PLAN_FORMAT_VERSION = 1
 TABLES = ("panels", "links", "paths")
 
 
-def build_files(plan: Plan) -> dict[str, bytes]:
+def build_files(plan: PlanResult) -> dict[str, bytes]:
     """Return each result file by name. `plan.json` is last, so it marks a complete folder."""
     layers = plan_layers(plan)
     files = {"map.html": build_map(plan).get_root().render().encode()}

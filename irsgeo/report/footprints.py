@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.planning.result import Plan
 from irsgeo.report.packing import pack_areas, pack_integers
 from irsgeo.report.values import columns
+from irsgeo.results import PlanResult
 
 MAX_BUILDINGS = 150_000
 MAX_VERTICES = 1_600_000
@@ -19,7 +19,7 @@ MAX_LABELLED = 20_000
 HEIGHT_SOURCES = ("height", "levels", "default")
 
 
-def footprint_data(plan: Plan, mentioned: list[str]) -> dict[str, Any]:
+def footprint_data(plan: PlanResult, mentioned: list[str]) -> dict[str, Any]:
     """Return the packed footprints, their heights, and the labels of `mentioned` at least."""
     buildings = plan._backdrop.buildings
     is_mentioned = buildings["id"].isin(mentioned).to_numpy()
@@ -38,7 +38,7 @@ def footprint_data(plan: Plan, mentioned: list[str]) -> dict[str, Any]:
     }
 
 
-def _kept(plan: Plan, buildings: gpd.GeoDataFrame, is_mentioned: Bools) -> Ints:
+def _kept(plan: PlanResult, buildings: gpd.GeoDataFrame, is_mentioned: Bools) -> Ints:
     shapes = buildings.geometry.to_numpy()
     vertices = shapely.get_num_coordinates(shapes)
     if len(shapes) <= MAX_BUILDINGS and vertices.sum() <= MAX_VERTICES:
@@ -51,7 +51,7 @@ def _kept(plan: Plan, buildings: gpd.GeoDataFrame, is_mentioned: Bools) -> Ints:
     return np.sort(nearest[np.cumsum(vertices[nearest]) <= MAX_VERTICES])
 
 
-def _places_m(plan: Plan) -> Floats:
+def _places_m(plan: PlanResult) -> Floats:
     frame, links, panels = plan._backdrop.frame, plan.links, plan.panels
     lon_deg = np.concatenate([links["a_lon"], links["b_lon"], panels["lon"]]).astype(float)
     lat_deg = np.concatenate([links["a_lat"], links["b_lat"], panels["lat"]]).astype(float)

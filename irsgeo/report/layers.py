@@ -3,11 +3,11 @@
 import geopandas as gpd
 
 from irsgeo.geometry.projection import LONLAT
-from irsgeo.planning.result import Plan
 from irsgeo.report.values import rounded
+from irsgeo.results import PlanResult
 
 
-def plan_layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+def plan_layers(plan: PlanResult) -> dict[str, gpd.GeoDataFrame]:
     """Return the panels, links, paths and chosen facades, rounded for writing."""
     layers = {
         "panels": plan.panels,
@@ -18,7 +18,7 @@ def plan_layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     return {name: rounded(layer) for name, layer in layers.items()}
 
 
-def _chosen_facades(plan: Plan) -> gpd.GeoDataFrame:
+def _chosen_facades(plan: PlanResult) -> gpd.GeoDataFrame:
     backdrop = plan._backdrop
     panels_on: dict[str, list[str]] = {}
     for panel, facade in zip(plan.panels["id"], plan.panels["facade"], strict=True):

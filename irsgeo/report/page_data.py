@@ -9,11 +9,11 @@ import shapely
 
 from irsgeo.arrays import Ints
 from irsgeo.geometry.sites import points_of
-from irsgeo.planning.result import Plan
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.footprints import footprint_data
 from irsgeo.report.packing import pack_areas, pack_lines
 from irsgeo.report.values import columns, plain, rounded
+from irsgeo.results import PlanResult
 
 MAX_ALTERNATIVES = 30_000
 MIN_ALTERNATIVES_PER_LINK = 5
@@ -28,7 +28,7 @@ SHOWN_SETTINGS: dict[str, Any] = {
 }
 
 
-def page_data(plan: Plan) -> dict[str, Any]:
+def page_data(plan: PlanResult) -> dict[str, Any]:
     """Return the plan as strict JSON. Tables go by column, and name each other's rows by index."""
     backdrop, links, panels, paths = plan._backdrop, plan.links, plan.panels, plan.paths
     alternatives, facade_count = _best_alternatives(plan)
@@ -78,7 +78,7 @@ def _table(table: pd.DataFrame) -> dict[str, list[Any]]:
     return columns(rounded(table, decimals=3))
 
 
-def _best_alternatives(plan: Plan) -> tuple[pd.DataFrame, Ints]:
+def _best_alternatives(plan: PlanResult) -> tuple[pd.DataFrame, Ints]:
     """Return each link's best facades, strongest first, and how many each link has in all."""
     every = plan._backdrop.alternatives.sort_values(
         "log10_neg_beta", ascending=False, kind="stable"

@@ -1,8 +1,8 @@
 """The plan's page, put together from its data and the files in assets/."""
 
-from irsgeo.planning.result import Plan
 from irsgeo.report.offline_page import OfflineMap, asset
 from irsgeo.report.page_data import page_data
+from irsgeo.results import PlanResult
 
 STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "print")
 # They share one scope, so each comes after those whose values it reads as it loads.
@@ -15,7 +15,7 @@ SCRIPTS = (
 )
 
 
-def build_map(plan: Plan) -> OfflineMap:
+def build_map(plan: PlanResult) -> OfflineMap:
     """Return the plan as a folium map."""
     return OfflineMap(
         title=f"{plan.scenario.name} · reflecting panel plan",

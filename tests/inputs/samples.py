@@ -7,7 +7,7 @@ import pytest
 
 from irsgeo.errors import InputError
 from irsgeo.inputs import read_inputs
-from irsgeo.scenario_file import load_scenario
+from irsgeo.scenario.loading import load_scenario
 
 ORIGIN = (13.0, 55.6)
 GEOD = pyproj.Geod(ellps="WGS84")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from irsgeo.errors import InputError
 from irsgeo.inputs import read_districts, read_panels
-from irsgeo.inputs.values import as_flag, as_levels, as_metres, as_number
+from irsgeo.inputs.parsing.values import as_flag, as_levels, as_metres, as_number
 from tests.inputs.samples import CITY, PAIR, Desk, at, box, collection, feature, house, point
 
 WORDS = ["type", "Feature", "features", "geometry", "Polygon", "MultiPolygon", "Point", "crs", "id"]

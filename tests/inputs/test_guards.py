@@ -17,7 +17,8 @@ import pyproj
 import pytest
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import inspect_buildings, limits
+from irsgeo.inputs import inspect_buildings
+from irsgeo.inputs.parsing import limits
 from tests.inputs.samples import CITY, PAIR, assert_is_city, collection, house
 
 UNDER_A_CAP = """

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from irsgeo.inputs import inspect_buildings
-from irsgeo.inputs.values import as_metres
+from irsgeo.inputs.parsing.values import as_metres
 from tests.inputs.samples import CITY, codes, house
 
 

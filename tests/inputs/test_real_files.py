@@ -8,7 +8,7 @@ import shapely
 import irsgeo
 from irsgeo.errors import InputError
 from irsgeo.inputs import inspect_buildings, read_districts, read_inputs
-from irsgeo.inputs.buildings import read_buildings
+from irsgeo.inputs.readers.buildings import read_buildings
 from tests.inputs.samples import codes
 
 SETTINGS = {

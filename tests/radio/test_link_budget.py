@@ -6,7 +6,7 @@ import pytest
 from irsgeo.paper.setting import paper_radio
 from irsgeo.radio.link_budget import hop_loss_db, link_budget, pitch_m, threshold_u
 from irsgeo.radio.outage import log_outage
-from irsgeo.scenario import RadioSettings
+from irsgeo.scenario.radio import RadioSettings
 from tests.optimize.link.test_solve import INSTANCES
 
 

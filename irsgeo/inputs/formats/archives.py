@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
 from irsgeo.inputs.formats.gdal import SHAPEFILE_SIDES
-from irsgeo.inputs.layer import LINE, POINT, POLYGON, Request
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request
 
 _CHUNK_BYTES = 1 << 22
 _MAPS = (".shp", ".gpkg", ".fgb", ".geojson", ".geojsonl", ".kml", ".parquet", ".geoparquet")

@@ -11,10 +11,10 @@ import shapely
 
 from irsgeo.arrays import Floats, Objects
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.columns import PAIR_COLUMNS, key, only
-from irsgeo.inputs.layer import LINE, POINT, Layer, Request
-from irsgeo.inputs.values import as_number, as_text, is_blank
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import PAIR_COLUMNS, key, only
+from irsgeo.inputs.parsing.layer import LINE, POINT, Layer, Request
+from irsgeo.inputs.parsing.values import as_number, as_text, is_blank
 
 _LONGITUDES = ("lon", "lng", "long", "longitude", "längengrad", "longitud")
 _LATITUDES = ("lat", "latitude", "breitengrad", "latitud")

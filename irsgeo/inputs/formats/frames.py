@@ -7,10 +7,10 @@ import shapely
 
 from irsgeo.arrays import Objects
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.columns import Columns, only
-from irsgeo.inputs.layer import Layer, Request
-from irsgeo.inputs.values import as_text
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import Columns, only
+from irsgeo.inputs.parsing.layer import Layer, Request
+from irsgeo.inputs.parsing.values import as_text
 
 
 def from_frame(table: pd.DataFrame, name: str, format_name: str, request: Request) -> Layer:

@@ -18,11 +18,11 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.crs import names_a_file
 from irsgeo.inputs.formats.frames import from_frame
 from irsgeo.inputs.formats.wkb import with_wkb
-from irsgeo.inputs.layer import LINE, POINT, POLYGON, Layer, Request
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.crs import names_a_file
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Layer, Request
 from irsgeo.notices import Notice
 from irsgeo.text import decode, is_mostly_utf8
 

@@ -11,12 +11,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.columns import Columns
 from irsgeo.inputs.formats import esri, json_stream
 from irsgeo.inputs.formats.shapes import MalformedError, ShapeBuilder
-from irsgeo.inputs.layer import Layer, Request
-from irsgeo.inputs.values import as_text
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import Columns
+from irsgeo.inputs.parsing.layer import Layer, Request
+from irsgeo.inputs.parsing.values import as_text
 from irsgeo.notices import Notice, counted
 
 _BATCH = 2000

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
+from irsgeo.inputs.parsing import limits
 
 # 0x1E parts the records of RFC 8142; DOS ended files with 0x1A; joined files keep their BOMs.
 _SPACE = re.compile(r"[ \t\r\n\x1e\x1a\x00\ufeff]*")

@@ -8,9 +8,9 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
 from irsgeo.inputs.formats.geojson import Feature, layer_of
-from irsgeo.inputs.layer import LINE, POINT, POLYGON, Layer, Request
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Layer, Request
 from irsgeo.notices import Notice
 
 ALL_FOLDERS = "*"

@@ -8,12 +8,12 @@ from typing import Any, BinaryIO
 import geopandas as gpd
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.columns import only
-from irsgeo.inputs.crs import names_a_file
 from irsgeo.inputs.formats.frames import from_frame
 from irsgeo.inputs.formats.wkb import with_wkb
-from irsgeo.inputs.layer import Layer, Request
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.crs import names_a_file
+from irsgeo.inputs.parsing.layer import Layer, Request
 
 
 def read_parquet(path: Path, name: str, request: Request) -> Layer:

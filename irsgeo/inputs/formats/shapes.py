@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.inputs.limits import MAX_NESTING
-from irsgeo.inputs.values import as_number
+from irsgeo.inputs.parsing.limits import MAX_NESTING
+from irsgeo.inputs.parsing.values import as_number
 
 
 class MalformedError(Exception):

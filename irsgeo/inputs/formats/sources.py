@@ -14,7 +14,6 @@ import geopandas as gpd
 import pandas as pd
 
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
 from irsgeo.inputs.formats import archives
 from irsgeo.inputs.formats.coordinates import with_geometry
 from irsgeo.inputs.formats.detection import HEAD_BYTES, format_of
@@ -24,7 +23,8 @@ from irsgeo.inputs.formats.geojson import read_geojson
 from irsgeo.inputs.formats.kml import read_kml
 from irsgeo.inputs.formats.parquet import read_parquet
 from irsgeo.inputs.formats.spreadsheets import read_csv, read_workbook
-from irsgeo.inputs.layer import Layer, Request, Source
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.layer import Layer, Request, Source
 from irsgeo.notices import Notice
 from irsgeo.text import decode
 

@@ -8,8 +8,8 @@ import shapely
 
 from irsgeo.arrays import Objects
 from irsgeo.errors import InputError
-from irsgeo.inputs import limits
-from irsgeo.inputs.layer import Layer
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.layer import Layer
 
 _SMALLEST_BYTES = 9
 _POINT, _LINE, _POLYGON = 1, 2, 3

@@ -12,7 +12,7 @@ from irsgeo.arrays import Floats, Ints
 from irsgeo.errors import InputError
 from irsgeo.optimize.choice import Candidates, Limits
 from irsgeo.optimize.link.model import Model
-from irsgeo.scenario import MAX_ELEMENTS
+from irsgeo.scenario.fields import MAX_ELEMENTS
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -16,7 +16,7 @@ from irsgeo.optimize.link.deviation import Deviation, deviation
 from irsgeo.optimize.link.model import Model
 from irsgeo.optimize.link.problem import LinkProblem, as_model
 from irsgeo.optimize.link.relaxation import relax
-from irsgeo.scenario import Algorithm
+from irsgeo.scenario.choice import Algorithm
 
 _ALGORITHMS = (*get_args(Algorithm), "lpr")
 

@@ -1,0 +1,1 @@
+"""What every reader shares: columns, values, ids, CRSs, and the limits on a file."""

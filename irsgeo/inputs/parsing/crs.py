@@ -1,0 +1,163 @@
+"""From the CRS that a file or a setting states to longitude and latitude."""
+
+import json
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from irsgeo.arrays import Bools, Floats, Objects
+from irsgeo.errors import InputError
+from irsgeo.geometry.projection import LONLAT
+from irsgeo.inputs.parsing.layer import Layer, Request
+
+_LONGEST_DEFINITION = 50_000
+_CODE = re.compile(
+    r"(?:\+init=|urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/(?:def/crs|gml/srs)/)?"
+    r"(epsg|esri|ignf|ogc)(?:\.xml#|[:/][\d.]*[:/]|[: ] ?|)(\w+)"
+    r"(?:\+(?:epsg:)?\d+)?(?: \+\w+(?:=crs)?)*",
+    re.IGNORECASE,
+)
+_WGS84 = re.compile(r"wgs[ _-]?(19)?84|crs:?84", re.IGNORECASE)
+# PROJ guesses at anything else by name, and "unknown" is then a CRS.
+_DEFINITION = re.compile(r"\+?proj=|\+\w+.*\+proj=|\w+\s*[\[(]|\{|urn:ogc:def:crs,", re.IGNORECASE)
+_OPENS_A_FILE = re.compile(
+    r"\b(?:init|file|model|\w*grids)\s*=(?!\s*@null(?![\w,./\\]))"
+    r"|parameterfile|proj4_grids|geoidmodel|geoid_model|(?:difference|correction|model) file",
+    re.IGNORECASE,
+)
+_NETWORK_SWITCH = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The CRS in which a layer is read."""
+
+    crs: pyproj.CRS
+    is_stated: bool
+
+    @property
+    def label(self) -> str:
+        """Its code, or else its name."""
+        code = self.crs.to_authority(min_confidence=70)
+        return ":".join(code) if code else str(self.crs.name)
+
+    @property
+    def is_lonlat(self) -> bool:
+        """Whether coordinates need no transformation."""
+        return bool(self.crs.equals(LONLAT, ignore_axis_order=True))
+
+    def to_lonlat(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Return WGS 84 degrees; infinite where there are none. x is always the easting."""
+        if self.is_lonlat:
+            return x, y
+        with _offline():
+            transformer = pyproj.Transformer.from_crs(self.crs, LONLAT, always_xy=True)
+            # pyproj takes an array of one value for a scalar, which NumPy warns about.
+            lon, lat = transformer.transform(*((x.tolist(), y.tolist()) if len(x) == 1 else (x, y)))
+        return np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)
+
+
+def on_earth(lon_deg: Floats, lat_deg: Floats) -> Bools:
+    """Tell which pairs can be degrees. Longitudes may run on past the antimeridian."""
+    return (np.abs(lon_deg) <= 360) & (np.abs(lat_deg) <= 90)
+
+
+def names_a_file(definition: str) -> bool:
+    """Tell whether PROJ would open a grid or init file for this definition of a CRS."""
+    return bool(_OPENS_A_FILE.search(definition))
+
+
+def reference_of(layer: Layer, request: Request) -> Reference:
+    """Return the setting's CRS, else the file's, else WGS 84."""
+    setting = f"{request.prefix}crs"
+    stated = request.crs or layer.crs
+    if stated is None:
+        return Reference(pyproj.CRS(LONLAT), is_stated=False)
+    try:
+        crs = _parsed(stated)
+        reference = Reference(crs, is_stated=True)
+        reference.to_lonlat(np.empty(0), np.empty(0))
+    except (ValueError, pyproj.exceptions.ProjError) as error:
+        cause = str(error) if isinstance(error, InputError) else "is unknown"
+        subject = f"{setting} =" if request.crs else f"{layer.name}: its CRS"
+        raise InputError(
+            f"{subject} {str(stated)!r:.80} {cause}. Set {setting} to its code, as EPSG:CODE."
+        ) from None
+    return reference
+
+
+def check_numbers(layer: Layer, request: Request, reference: Reference, shapes: Objects) -> None:
+    """Refuse coordinates that are mostly not what their CRS says. A few strays may pass."""
+    bounds = shapely.bounds(shapes)
+    x, y = bounds[np.isfinite(bounds).all(axis=1), :2].T
+    if not len(x):
+        return
+    setting = f"{request.prefix}crs"
+    middle = np.argsort(x)[len(x) // 2]
+    example = f"{layer.name} has coordinates such as ({x[middle]:.10g}, {y[middle]:.10g})"
+    if reference.crs.is_projected:
+        span = np.nanmax(bounds[:, 2:], axis=0) - (x.min(), y.min())
+        if on_earth(x, y).all() and 0 < span.max() < 1:
+            raise InputError(
+                f"{example}, which look like degrees, but its CRS is {reference.label}. "
+                f"Set {setting} = EPSG:4326."
+            )
+    elif on_earth(x, y).mean() < 0.5:
+        if (on_earth(y, x) & (np.abs(y) <= 180)).all():
+            raise InputError(
+                f"{example}: latitude and longitude look swapped. Longitude, or x, comes first."
+            )
+        stated = f"its CRS is {reference.label}" if reference.is_stated else "it states no CRS"
+        raise InputError(
+            f"{example}, which are not degrees, and {stated}. Set {setting} to their CRS, "
+            f"with --set {setting}=EPSG:CODE."
+        )
+
+
+def _parsed(stated: Any) -> pyproj.CRS:
+    crs = stated if isinstance(stated, pyproj.CRS) else pyproj.CRS(_definition(stated))
+    # Only the horizontal part matters, and a vertical one may ask for a geoid file.
+    while crs.is_compound:
+        crs = crs.sub_crs_list[0]
+    if names_a_file(crs.to_wkt()):
+        raise InputError("refers to another file, which is not opened")
+    if not (crs.is_projected or crs.is_geographic):
+        raise InputError("is not a map of the Earth")
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def _definition(stated: Any) -> str:
+    if isinstance(stated, dict) and str(stated.get("type")).lower() == "link":
+        raise InputError("is a link, which is not followed")
+    text = json.dumps(stated) if isinstance(stated, dict) else str(stated).strip()
+    if text.isdecimal():
+        return f"EPSG:{text}"
+    if _WGS84.fullmatch(text):
+        return LONLAT
+    if code := _CODE.fullmatch(text):
+        return f"{code[1]}:{code[2]}".upper()
+    if names_a_file(text):
+        raise InputError("refers to another file, which is not opened")
+    if len(text) > _LONGEST_DEFINITION or not _DEFINITION.match(text):
+        raise InputError("is unknown")
+    return text
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """Keep PROJ from fetching datum grids, even where PROJ_NETWORK is on."""
+    with _NETWORK_SWITCH:
+        network: Any = pyproj.network  # Its switches are public, but not typed as such.
+        was_on = network.is_network_enabled()
+        network.set_network_enabled(False)
+        try:
+            yield
+        finally:
+            network.set_network_enabled(was_on)

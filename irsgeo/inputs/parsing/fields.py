@@ -1,0 +1,110 @@
+"""Numbers that the user wrote for us. One that cannot be read is an error, never a default."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from irsgeo.arrays import Floats, Objects
+from irsgeo.inputs.parsing.columns import key
+from irsgeo.inputs.parsing.layer import Layer
+from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M
+from irsgeo.inputs.parsing.values import (
+    FOOT_M,
+    as_flag,
+    as_metres,
+    as_number,
+    as_text,
+    is_blank,
+    reads_two_ways,
+)
+from irsgeo.scenario.fields import MAX_ELEMENTS
+
+
+def _as_probability(value: Any) -> float:
+    text = as_text(value)
+    return as_number(text[:-1]) / 100 if text.endswith("%") else as_number(value)
+
+
+def _as_degrees(value: Any) -> float:
+    return as_number(as_text(value).removesuffix("°"))
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a column may hold: its description for messages, its range and how to read it."""
+
+    wanted: str
+    low: float
+    high: float
+    parse: Callable[[Any], float] = as_number
+    whole: bool = False
+
+
+COST = Kind("a cost of 0 or more", 0, 1e15)
+COUNT = Kind("a whole number of 0 or more", 0, 1e12, whole=True)
+ELEMENTS = Kind(f"a whole number from 0 to {MAX_ELEMENTS}", 0, MAX_ELEMENTS, whole=True)
+PANEL_SIZE = Kind(f"a whole number from 1 to {MAX_ELEMENTS}", 1, MAX_ELEMENTS, whole=True)
+WEIGHT = Kind("a number above 0, from 1e-9 to 1e12", 1e-9, 1e12)
+OUTAGE = Kind("a probability between 0 and 1", 1e-300, math.nextafter(1, 0), _as_probability)
+AZIMUTH = Kind("degrees from north, from -360 to 360", -360, 360, _as_degrees)
+FLAG = Kind("yes or no", 0, 1, as_flag)
+HEIGHT = Kind(f"a height above ground, from 0 to {MAX_HEIGHT_M:g} m", 0, MAX_HEIGHT_M, as_metres)
+
+POINT_HEIGHTS = (
+    *("height_m", "height", "height_ft", "antenna_height_m", "antenna_height"),
+    *("antenna_height_ft", "height_agl", "agl", "hauteur", "höhe"),
+)
+
+
+def unit_of(column: str) -> str:
+    """Return the unit that a column's name implies. New York's `heightroof` is in feet."""
+    name = key(column)
+    return "ft" if name.endswith(("ft", "feet")) or name in ("heightroof", "heightroo") else "m"
+
+
+def read_field(layer: Layer, ids: Objects | None, kind: Kind, *aliases: str) -> Floats:
+    """Return each row's first value in the columns `aliases`, or NaN where it has none."""
+    merged = np.full(len(layer.shapes), np.nan)
+    points_too = kind.whole or layer.decimal_commas
+    for name in layer.columns.find(*aliases):
+        in_feet = kind is HEIGHT and unit_of(name) == "ft"
+        parse = partial(as_metres, unit_m=FOOT_M) if in_feet else kind.parse
+        numbers, values = layer.columns.numbers(name, parse), layer.columns.values(name)
+        good = (numbers >= kind.low) & (numbers <= kind.high)
+        if kind.whole:
+            good &= numbers == np.round(numbers)
+        for row in np.flatnonzero(np.not_equal(values, np.array(None))).tolist():
+            value = values[row]
+            if kind.parse is as_number and reads_two_ways(value, points_too=points_too):
+                cause = f"{name} = {value!r} may hold thousands or decimals. Write it plainly."
+                raise layer.error(row, cause, ids)
+            if not good[row] and not _is_left_out(value, kind):
+                raise layer.error(row, f"{name} = {value!r:.40} should be {kind.wanted}.", ids)
+        merged = np.where(np.isnan(merged), numbers, merged)
+    return merged
+
+
+def read_site_terms(layer: Layer, ids: Objects, *prefixes: str) -> dict[str, Floats]:
+    """Return the costs and sizes that features set for their panels, by their bare names."""
+    kinds = {"fixed_cost": COST, "cost_per_element": COST}
+    kinds |= {"min_elements": ELEMENTS, "max_elements": ELEMENTS}
+    terms = {
+        name: read_field(layer, ids, kind, *(prefix + name for prefix in prefixes))
+        for name, kind in kinds.items()
+    }
+    for row in np.flatnonzero(terms["min_elements"] > terms["max_elements"])[:1].tolist():
+        low, high = (
+            f"{prefixes[0]}{name} ({terms[name][row]:.0f})"
+            for name in ("min_elements", "max_elements")
+        )
+        raise layer.error(row, f"{low} is above {high}.", ids)
+    return terms
+
+
+def _is_left_out(value: Any, kind: Kind) -> bool:
+    # "none", "-" or "unknown" may well mean no, so they must not pass for the default, yes.
+    return as_text(value).lower() in ("", "nan", "null") if kind is FLAG else is_blank(value)

@@ -1,0 +1,125 @@
+"""A layer's polygons, brought into the local frame and repaired there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.crs import Reference, on_earth
+from irsgeo.inputs.parsing.layer import POLYGON
+from irsgeo.inputs.parsing.limits import MAX_TANGLE
+from irsgeo.inputs.parsing.tally import Tally
+
+MIN_AREA_M2 = 1e-4
+_NULL_ISLAND_DEG = 0.01
+
+
+@dataclass(frozen=True)
+class Vertices:
+    """The corners of some shapes in degrees, with the shape that each belongs to."""
+
+    shapes: Objects
+    lon_deg: Floats
+    lat_deg: Floats
+    owner: Ints
+
+    @classmethod
+    def of(cls, shapes: Objects, reference: Reference) -> "Vertices":
+        """Take the corners of shapes in a file's CRS. Those that are not on Earth become NaN."""
+        xy, owner = shapely.get_coordinates(shapes, return_index=True)
+        lon, lat = reference.to_lonlat(xy[:, 0], xy[:, 1])
+        real = on_earth(lon, lat)
+        return cls(shapes, np.where(real, lon, np.nan), np.where(real, lat, np.nan), owner)
+
+    def centred_frame(self) -> LocalFrame | None:
+        """Return a frame around the shapes, if any is on Earth."""
+        starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        # The corner of a shape's bounds is the same wherever its rings start.
+        lon, lat = (np.minimum.reduceat(one, starts) for one in (self.lon_deg, self.lat_deg))
+        return frame_around(lon, lat) if on_earth(lon, lat).any() else None
+
+    def in_frame(self, frame: LocalFrame) -> tuple[Objects, Bools]:
+        """Return the shapes in metres, and which reach beyond the frame. Those are None."""
+        held = frame.holds(self.lon_deg, self.lat_deg)
+        far = np.bincount(self.owner[~held], minlength=len(self.shapes)) > 0
+        near = ~far[self.owner]
+        xy = np.column_stack(frame.to_metres(self.lon_deg[near], self.lat_deg[near]))
+        return shapely.set_coordinates(only(self.shapes, ~far), xy), far
+
+
+def frame_around(lon_deg: Floats, lat_deg: Floats) -> LocalFrame:
+    """Centre a frame on points, passing over NaN and, if there are others, those at (0, 0)."""
+    real = on_earth(lon_deg, lat_deg)
+    placed = real & (np.hypot(lon_deg, lat_deg) > _NULL_ISLAND_DEG)
+    chosen = placed if placed.any() else real
+    return LocalFrame.around(lon_deg[chosen], lat_deg[chosen])
+
+
+def polygonal(tally: Tally) -> Objects:
+    """Return each feature's polygons, or None, and skip the features that have none."""
+    shapes = only(tally.layer.shapes, tally.kept)
+    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    shapes[mixed] = only_polygons(shapes[mixed])
+    tally.skip("not_polygon", shapely.get_dimensions(shapes) != POLYGON)
+    return only(shapes, tally.kept)
+
+
+def single_parts(shapes: Objects) -> tuple[Objects, Ints]:
+    """Return the points, lines and polygons in some geometries, with the index of each's own."""
+    owner = np.arange(len(shapes))
+    while (several := shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(shapes[several], return_index=True)
+        shapes = np.concatenate([shapes[~several], parts])
+        owner = np.concatenate([owner[~several], owner[several][index]])
+    order = np.argsort(owner, kind="stable")
+    order = order[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))[order]]
+    return shapes[order], owner[order]
+
+
+def only_polygons(shapes: Objects) -> Objects:
+    """Return the polygons in each geometry as one MultiPolygon, or None."""
+    parts, owner = single_parts(shapes)
+    areal = shapely.get_dimensions(parts) == POLYGON
+    joined = np.full(len(shapes), None, dtype=object)
+    if areal.any():
+        shapely.multipolygons(parts[areal], indices=owner[areal], out=joined)
+    return joined
+
+
+def made_valid(shapes: Objects) -> Objects:
+    """Repair polygons, and keep all that either of GEOS's two methods keeps.
+
+    `linework` drops what a ring winds around twice, and `structure` a shell listed as a hole.
+    """
+    valid = np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    other = only_polygons(shapely.make_valid(shapes, method="linework"))
+    lost = shapely.area(shapely.difference(other, valid)) >= MIN_AREA_M2
+    valid[lost] = shapely.union(valid[lost], other[lost])
+    return valid
+
+
+def repaired(tally: Tally, shapes: Objects) -> Objects:
+    """Return valid shapes, None for those skipped. Count the repairs, and skip what has no area."""
+    shapes = only(shapes, tally.kept)
+    invalid = tally.kept & ~shapely.is_valid(shapes)
+    tally.skip("tangled", np.flatnonzero(invalid)[_tangled(shapes[invalid])])
+    invalid &= tally.kept
+    shapes[invalid] = made_valid(shapes[invalid])
+    tally.skip("no_area", ~(shapely.area(shapes) >= MIN_AREA_M2))
+    invalid[list(tally.layer.unclosed)] = True
+    what = f"Repaired polygons of {tally.layer.name} that were unclosed or crossed themselves"
+    tally.note("repaired", what, invalid)
+    return only(shapes, tally.kept)
+
+
+def _tangled(shapes: Objects) -> Ints:
+    """Return the shapes with a scribbled ring, whose millions of crossings would fill memory."""
+    polygons, owner = single_parts(shapes)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    west, south, east, north = shapely.bounds(rings).T
+    scribbled = shapely.length(rings) > MAX_TANGLE * np.hypot(east - west, north - south)
+    scribbled[scribbled] = ~shapely.is_simple(rings[scribbled])
+    return np.asarray(owner[polygon[scribbled]])

@@ -1,0 +1,1 @@
+"""One reader for each kind of thing: buildings, terminals, links, sites, panels and areas."""

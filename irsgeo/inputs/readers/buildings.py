@@ -1,0 +1,193 @@
+"""A building file to clean prisms in a local frame."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Bools, Objects
+from irsgeo.errors import InputError
+from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.formats.sources import read_layer
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import Columns
+from irsgeo.inputs.parsing.crs import Reference, check_numbers, reference_of
+from irsgeo.inputs.parsing.ids import feature_ids, given_ids
+from irsgeo.inputs.parsing.layer import POLYGON, Layer, Request, Source
+from irsgeo.inputs.parsing.polygons import MIN_AREA_M2, Vertices, polygonal, repaired, single_parts
+from irsgeo.inputs.parsing.tally import REACH, Tally
+from irsgeo.inputs.parsing.values import YES_WORDS
+from irsgeo.inputs.readers.controls import CONTROLS, check_spelling, read_controls
+from irsgeo.inputs.readers.height_notices import height_notices
+from irsgeo.inputs.readers.heights import Heights, read_heights
+from irsgeo.inputs.readers.overlaps import with_parts_cut_out, without_duplicates
+from irsgeo.notices import Notice
+from irsgeo.scenario.files import BuildingSettings
+
+_ID_COLUMNS = (
+    *("full_id", "osm_id", "osm_way_id", "id_way", "building_id", "gml_id", "cleabs"),
+    *("identificatie", "bin", "objectid", "fid", "gid", "uuid", "globalid"),
+)
+_NAME_COLUMNS = ("name", "names.primary", "building_name", "nom", "name:en")
+_WITHOUT_WALLS = ("roof", "carport", "construction", "canopy")
+_LAND_TAGS = ("landuse", "leisure", "natural", "highway", "boundary")
+_NO = ("no", "false", "0")
+_TYPES = {"id": str, "part": int, "name": str, "height_m": float, "min_height_m": float}
+_TYPES |= {"height_source": str, "has_walls": bool} | dict.fromkeys(CONTROLS, float)
+_TYPES |= {"irs_allowed": bool}
+
+
+@dataclass(frozen=True)
+class BuildingFile:
+    """The buildings of one file, and how they were read.
+
+    Attributes:
+        table: One polygon a row, in `shape`, with the working columns too.
+        skipped: How many features were left out, by the code of their notice.
+    """
+
+    table: pd.DataFrame
+    frame: LocalFrame
+    layer: Layer
+    reference: Reference
+    skipped: Mapping[str, int]
+    notices: tuple[Notice, ...]
+
+
+def read_buildings(source: Source, settings: BuildingSettings) -> BuildingFile:
+    """Read, project, repair and sort the buildings."""
+    request = Request(
+        "buildings", (POLYGON,), limits.MAX_BUILDINGS, "buildings.", settings.crs, settings.layer
+    )
+    layer = read_layer(source, request)
+    reference = reference_of(layer, request)
+    heights = read_heights(layer.columns, settings)
+    ids, id_notices = feature_ids(layer, _given_ids(layer, settings), heights.height_m)
+    tally = Tally(layer, ids)
+    is_part = _is_part(layer.columns)
+    tally.skip("underground", _is_underground(layer.columns))
+    tally.skip("not_building", layer.columns.has_word(["building"], _NO) & ~is_part)
+    shapes, frame = _footprints(tally, request, reference)
+
+    table = without_duplicates(_by_position(_table(tally, shapes, heights, is_part)))
+    tally.skip("duplicate", np.bincount(table["feature"], minlength=len(ids)) == 0)
+    table, cut = with_parts_cut_out(table)
+    table = _by_position(table) if len(cut) else table
+    tally.note("parts", f"Outlines of {layer.name} replaced by their parts where covered", cut)
+    _note_doubts(tally, table, heights, is_part)
+    notices = (
+        *layer.notices,
+        *height_notices(table, layer, reference, settings),
+        *tally.notices,
+        *id_notices,
+        *check_spelling(layer),
+    )
+    return BuildingFile(table, frame, layer, reference, dict(tally.skipped), notices)
+
+
+def building_table(city: BuildingFile | None, frame: LocalFrame) -> gpd.GeoDataFrame:
+    """Return `Inputs.buildings`."""
+    if city is None:
+        return gpd.GeoDataFrame(
+            pd.DataFrame(columns=list(_TYPES)).astype(_TYPES), geometry=[], crs=frame.crs
+        )
+    polygons = city.table.groupby("feature")["feature"]
+    table = city.table.assign(
+        part=np.where(polygons.transform("size") > 1, polygons.cumcount() + 1, 0),
+        irs_allowed=city.table["irs_allowed"] != 0,
+    )
+    shapes = gpd.array.GeometryArray(table["shape"].to_numpy().copy(), crs=frame.crs)
+    return gpd.GeoDataFrame(table[list(_TYPES)].astype(_TYPES), geometry=shapes)
+
+
+def _given_ids(layer: Layer, settings: BuildingSettings) -> Objects:
+    if settings.id_column is None:
+        return given_ids(layer, _ID_COLUMNS)
+    if settings.id_column == "id" and not layer.columns.find("id") and layer.ids is not None:
+        return layer.ids
+    return layer.columns.texts(*layer.columns.named(settings.id_column, "buildings.id_column"))
+
+
+def _is_underground(columns: Columns) -> Bools:
+    tagged = columns.has_word(["location", "parking"], ["underground"])
+    return tagged | columns.has_word(["is_underground", "underground"], [*YES_WORDS, "1"])
+
+
+def _is_part(columns: Columns) -> Bools:
+    stated = columns.texts(*columns.find("building:part")) != ""
+    tagged: Bools = stated & ~columns.has_word(["building:part"], [*_NO, "none", "null"])
+    return tagged | columns.has_word(["type"], ["building_part"])
+
+
+def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[Objects, LocalFrame]:
+    layer = tally.layer
+    shapes = polygonal(tally)
+    tally.require_some("building polygons")
+    check_numbers(layer, request, reference, shapes)
+    vertices = Vertices.of(shapes, reference)
+    mend = f"If its coordinates are not in {reference.label}, set buildings.crs."
+    if (frame := vertices.centred_frame()) is None:
+        raise InputError(f"{layer.name} has no building that lies on Earth. {mend}")
+    shapes, far = vertices.in_frame(frame)
+    if far[tally.kept].all():
+        raise InputError(f"The polygons of {layer.name} each span more than {REACH}. {mend}")
+    tally.skip("too_far", far)
+    shapes = repaired(tally, shapes)
+    tally.require_some("building polygons")
+    return shapes, frame
+
+
+def _table(tally: Tally, shapes: Objects, heights: Heights, is_part: Bools) -> pd.DataFrame:
+    columns = tally.layer.columns
+    by_feature = {
+        "id": tally.ids,
+        "name": columns.texts(*columns.find(*_NAME_COLUMNS)),
+        "height_m": heights.height_m,
+        "min_height_m": heights.min_height_m,
+        "height_source": heights.source,
+        "height_column": heights.column,
+        "levels": heights.levels,
+        "has_walls": ~columns.has_word(["building", "building:part", "class"], _WITHOUT_WALLS),
+        "is_part": is_part,
+        **read_controls(tally.layer, tally.ids),
+    }
+    polygons, feature = single_parts(shapes)
+    limits.check_count(tally.layer.name, len(polygons), limits.MAX_BUILDINGS, "polygons")
+    area_m2 = shapely.area(polygons)
+    # Repairs leave specks behind. A feature that is nothing but specks keeps them.
+    solid = area_m2 >= MIN_AREA_M2
+    solid |= np.bincount(feature, solid)[feature] == 0
+    polygons, feature = polygons[solid], feature[solid]
+    data = {name: values[feature] for name, values in by_feature.items()}
+    data |= {"feature": feature, "shape": polygons}
+    return pd.DataFrame({name: pd.Series(one, dtype=one.dtype) for name, one in data.items()})
+
+
+def _by_position(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort from west to east, so that nothing downstream depends on the file's order."""
+    shapes = table["shape"].to_numpy()
+    place = np.round(shapely.bounds(shapes), 3).T
+    traits = (table["min_height_m"], table["height_m"], shapely.area(shapes).round(3))
+    return table.iloc[np.lexsort((*traits, *place[::-1]))].reset_index(drop=True)
+
+
+def _note_doubts(tally: Tally, table: pd.DataFrame, heights: Heights, is_part: Bools) -> None:
+    name, columns, feature = tally.layer.name, tally.layer.columns, table["feature"].to_numpy()
+    what = f"Buildings of {name} whose height or storeys could not be read, and fell back"
+    tally.note("unreadable_heights", what, heights.unreadable, "warning")
+    what = (
+        f"Raised parts of {name} whose column building_m could be metres or storeys (rename it "
+        "min_height or min_level), taken as storeys where those fit under the roof"
+    )
+    tally.note("doubtful_floor", what, heights.doubtful_floor, "warning")
+    what = f"Roofs, carports and building sites of {name}, which block but host no panel"
+    tally.note("no_walls", what, feature[~table["has_walls"]])
+    what = f"Raised parts of {name}, which block down to the ground"
+    tally.note("raised", what, feature[table["min_height_m"] > 0])
+    if (land := columns.texts(*columns.find(*_LAND_TAGS)) != "").any():
+        tagged = (columns.texts(*columns.find("building")) != "") | is_part
+        what = f"Polygons of {name} tagged as land or roads, which were taken as buildings"
+        tally.note("untagged", what, land & ~tagged & tagged.any(), "warning")

@@ -1,0 +1,94 @@
+"""What a planner must know about the heights: their sources, and signs that they are wrong."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from irsgeo.inputs.parsing.crs import Reference
+from irsgeo.inputs.parsing.ids import shortest_first
+from irsgeo.inputs.parsing.layer import Layer
+from irsgeo.inputs.readers.heights import height_unit, numeric_columns
+from irsgeo.notices import Notice, counted
+from irsgeo.scenario.files import BuildingSettings
+
+_PLAUSIBLE_MEDIAN_M = (2.5, 45.0)
+_HIGHEST_STOREY_M = 7.5
+_UNIT_NAMES = {"m": "metres", "ft": "feet"}
+
+
+def columns_used(table: pd.DataFrame, source: str) -> list[str]:
+    """Return the columns that gave heights of one source, the most used first."""
+    used = Counter(table["height_column"].to_numpy()[table["height_source"] == source])
+    return sorted(used, key=lambda name: (-used[name], name))
+
+
+def height_notices(
+    table: pd.DataFrame, layer: Layer, reference: Reference, settings: BuildingSettings
+) -> list[Notice]:
+    """Return the notices on the heights of a table with one row a building."""
+    defaults = table["id"].to_numpy()[table["height_source"] == "default"]
+    notices = [Notice("heights", _sources(table, layer.name, settings), count=len(table))]
+    if len(defaults) == len(table):
+        notices.append(Notice("no_heights", _none_found(layer, settings), "warning", len(table)))
+    else:
+        most = len(defaults) > len(table) / 2
+        what = f"Most buildings of {layer.name} have" if most else f"Buildings of {layer.name} with"
+        what += f" the default height of {settings.default_height_m:g} m"
+        # A feature may be several buildings. Count them all, but show each id once.
+        ids = shortest_first(defaults) + defaults[pd.Series(defaults).duplicated()].tolist()
+        notices += counted("default_heights", what, ids, "warning" if most else "info")
+    if doubt := _doubt(table, reference, settings):
+        notices.append(Notice("implausible_heights", f"{layer.name}: {doubt}", "warning"))
+    return notices
+
+
+def _sources(table: pd.DataFrame, name: str, settings: BuildingSettings) -> str:
+    count = table["height_source"].value_counts()
+    said = []
+    if columns := columns_used(table, "height"):
+        named = (f"{column} ({_UNIT_NAMES[height_unit(column, settings)]})" for column in columns)
+        said.append(f"{count['height']:,} from {' or '.join(named)}")
+    if columns := columns_used(table, "levels"):
+        storey = f"{settings.level_height_m:g} m"
+        said.append(f"{count['levels']:,} from {' or '.join(columns)} × {storey}")
+    if "default" in count:
+        said.append(f"{count['default']:,} by default ({settings.default_height_m:g} m)")
+    return f"Heights in {name}: {', '.join(said)}."
+
+
+def _none_found(layer: Layer, settings: BuildingSettings) -> str:
+    found = f"No height was found in {layer.name}, so every building is taken to be "
+    found += f"{settings.default_height_m:g} m tall."
+    hints = [f"{one.name} (median {one.median:g})" for one in numeric_columns(layer.columns)]
+    if not hints:
+        return f"{found} Change that with buildings.default_height_m."
+    return (
+        f"{found} Set buildings.height_column or buildings.levels_column to one of its numeric "
+        f"columns: {', '.join(hints)}."
+    )
+
+
+def _doubt(table: pd.DataFrame, reference: Reference, settings: BuildingSettings) -> str:
+    known = table[table["height_source"] != "default"]
+    if known.empty:
+        return ""
+    mend = "Check buildings.height_column and buildings.height_unit."
+    stated = known[known["height_source"] == "height"]
+    storey_m = (stated["height_m"] / stated["levels"]).dropna()
+    if len(storey_m) >= 5 and storey_m.median() > _HIGHEST_STOREY_M:
+        return f"its heights give {storey_m.median():.1f} m a storey, so they may be feet. {mend}"
+    median_m = float(np.median(known["height_m"]))
+    if median_m < _PLAUSIBLE_MEDIAN_M[0]:
+        return f"the median height is only {median_m:.1f} m, so these may be storeys. {mend}"
+    if median_m > _PLAUSIBLE_MEDIAN_M[1]:
+        return f"the median height is {median_m:.1f} m, so these may be feet or altitudes. {mend}"
+    columns = columns_used(stated, "height")
+    unsaid = columns and not settings.height_unit and not columns[0].lower().endswith("_m")
+    in_feet = "foot" in reference.crs.axis_info[0].unit_name.lower()
+    if unsaid and in_feet and height_unit(columns[0], settings) == "m":
+        return (
+            f"its CRS is in feet, but {columns[0]} was read as metres. "
+            "Set buildings.height_unit to ft or m."
+        )
+    return ""

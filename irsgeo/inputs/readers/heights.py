@@ -1,0 +1,151 @@
+"""Buildings' heights: the height column, else the storeys, else the default."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats, Objects
+from irsgeo.inputs.parsing.columns import Columns, key
+from irsgeo.inputs.parsing.fields import unit_of
+from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M, MAX_LEVELS
+from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, is_blank
+from irsgeo.scenario.files import BuildingSettings
+
+HEIGHT_COLUMNS = (
+    *("height", "height_m", "building:height", "building_height_m", "bldg_height", "bld_height"),
+    *("measuredHeight", "hauteur", "höhe", "hoehe", "gebäudehöhe", "hoogte", "altura", "altezza"),
+    *("hgt_agl", "hgt_median_m", "height_agl", "height_metres", "height_meters", "render_height"),
+    *("heightroof", "height_roof", "height_ft", "height_feet", "building_height_ft", "est_height"),
+)
+LEVELS_COLUMNS = (
+    *("building:levels", "levels", "num_floors", "floors", "floor", "storeys", "stories"),
+    *("storeysAboveGround", "num_stories", "num_storeys", "num_levels", "number_of_floors"),
+    *("floor_count", "nombre_d_etages", "nb_etages", "etages", "geschosse"),
+)
+_BASE_HEIGHTS = ("min_height", "min_height_m", "building:min_height", "render_min_height")
+_BASE_LEVELS = ("building:min_level", "min_level", "min_floor")
+# Elevations, clearances, storey numbers and the like, which must not be offered as heights.
+_NO_HEIGHT = re.compile(
+    r"altitude|elev|ground|^roof(height|levels)|^b3h|^maxheight$|^minheight|minlevel|^level$"
+    r"|^layer$|^irs|^shape|area|^f?id$|^objectid|^osm|^addr|^version$"
+)
+_MOST_HINTS = 12
+
+
+@dataclass(frozen=True)
+class Heights:
+    """Each feature's height, and where it came from.
+
+    Attributes:
+        source: `height`, `levels` or `default`.
+        column: The column that gave the height; empty for a default.
+        levels: The storeys, NaN where unknown, whether they were used or not.
+        unreadable: Where a value was written that is no height or count, and no usual blank.
+        doubtful_floor: Where the column of the lowest wall could be in metres or in storeys.
+    """
+
+    height_m: Floats
+    min_height_m: Floats
+    source: Objects
+    column: Objects
+    levels: Floats
+    unreadable: Bools
+    doubtful_floor: Bools
+
+
+@dataclass(frozen=True)
+class NumericColumn:
+    """A column whose numbers could be heights or storeys: how many are above 0, and which."""
+
+    name: str
+    count: int
+    median: float
+    maximum: float
+    whole: bool
+
+
+def height_unit(column: str, settings: BuildingSettings) -> str:
+    """Return the unit of a column's bare numbers."""
+    return settings.height_unit or unit_of(column)
+
+
+def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
+    """Work out every feature's height."""
+
+    def metres(name: str) -> Callable[[Any], float]:
+        return partial(as_metres, unit_m=UNIT_M[height_unit(name, settings)])
+
+    heights = _chosen(columns, settings.height_column, "height_column", HEIGHT_COLUMNS)
+    storeys = _chosen(columns, settings.levels_column, "levels_column", LEVELS_COLUMNS)
+    if settings.levels_column and not settings.height_column:
+        heights = [name for name in heights if name not in storeys]
+    stated_m, height_column, bad_height = _first(columns, heights, metres, MAX_HEIGHT_M)
+    levels, levels_column, bad_levels = _first(columns, storeys, lambda _: as_levels, MAX_LEVELS)
+    base_m, in_m, _ = _first(columns, columns.find(*_BASE_HEIGHTS), metres, MAX_HEIGHT_M)
+    base_level, in_levels, _ = _first(
+        columns, columns.find(*_BASE_LEVELS), lambda _: as_levels, MAX_LEVELS
+    )
+
+    stated, counted = ~np.isnan(stated_m), ~np.isnan(levels)
+    guess_m = np.where(counted, levels * settings.level_height_m, settings.default_height_m)
+    # A Shapefile cuts both kinds of name to `building_m`. Storeys give the higher, safer floor.
+    storeys_m, doubtful = base_level * settings.level_height_m, (in_m == in_levels) & (in_m != "")
+    as_storeys = np.isnan(base_m) | (doubtful & (storeys_m < np.where(stated, stated_m, guess_m)))
+    base_m = np.nan_to_num(np.where(as_storeys, storeys_m, base_m))
+    # A guess must not put a raised part's roof under its floor.
+    guess_m = np.where(guess_m > base_m, guess_m, base_m + settings.level_height_m)
+    sources = np.array(["height", "levels", "default"], dtype=object)
+    return Heights(
+        height_m=np.where(stated, stated_m, guess_m),
+        min_height_m=base_m,
+        source=sources[np.select([stated, counted], [0, 1], 2)],
+        column=np.where(stated, height_column, levels_column),
+        levels=levels,
+        unreadable=~stated & (bad_height | (bad_levels & ~counted)),
+        doubtful_floor=doubtful,
+    )
+
+
+def numeric_columns(columns: Columns) -> tuple[NumericColumn, ...]:
+    """Return the columns that could hold heights or storeys, the fullest first."""
+    found = []
+    for name in columns.names:
+        if _NO_HEIGHT.search(key(name)) or not columns.is_usable(name):
+            continue
+        numbers = columns.numbers(name, as_metres)
+        positive = numbers[numbers > 0]
+        # Flags never pass 1, and years and ids lie too high.
+        if len(positive) and positive.max() > 1 and np.median(positive) <= MAX_HEIGHT_M / 2:
+            whole = bool((positive == np.round(positive)).all())
+            median, maximum = float(np.median(positive)), float(positive.max())
+            found.append(NumericColumn(name, len(positive), median, maximum, whole))
+    return tuple(sorted(found, key=lambda column: -column.count)[:_MOST_HINTS])
+
+
+def _chosen(
+    columns: Columns, given: str | None, setting: str, aliases: tuple[str, ...]
+) -> list[str]:
+    return columns.named(given, f"buildings.{setting}") if given else columns.find(*aliases)
+
+
+def _first(
+    columns: Columns,
+    names: list[str],
+    parser: Callable[[str], Callable[[Any], float]],
+    highest: float,
+) -> tuple[Floats, Objects, Bools]:
+    """Return each row's first usable number, its column, and whether any value was unreadable."""
+    merged = np.full(columns.size, np.nan)
+    column = np.full(columns.size, "", dtype=object)
+    unreadable = np.zeros(columns.size, dtype=bool)
+    for name in names:
+        numbers, values = columns.numbers(name, parser(name)), columns.values(name)
+        usable = np.isnan(merged) & (numbers > 0) & (numbers <= highest)
+        merged[usable], column[usable] = numbers[usable], name
+        odd = np.flatnonzero(~(numbers <= highest) & np.not_equal(values, np.array(None)))
+        unreadable[odd] |= np.array([not is_blank(value) for value in values[odd]], dtype=bool)
+    return merged, column, unreadable

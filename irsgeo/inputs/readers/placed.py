@@ -1,0 +1,102 @@
+"""What the user placed on the map: their own sites, and panels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats
+from irsgeo.inputs.formats.sources import read_layer
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.fields import (
+    AZIMUTH,
+    FLAG,
+    HEIGHT,
+    PANEL_SIZE,
+    POINT_HEIGHTS,
+    read_field,
+    read_site_terms,
+)
+from irsgeo.inputs.parsing.ids import feature_ids, filled, given_ids, natural_order
+from irsgeo.inputs.parsing.layer import POINT, Layer, Request, Source
+from irsgeo.inputs.parsing.points import Region, locate
+from irsgeo.inputs.parsing.polygons import single_parts
+from irsgeo.inputs.parsing.tally import Tally
+from irsgeo.inputs.readers.controls import check_spelling
+from irsgeo.notices import Notice
+from irsgeo.scenario.choice import PanelSettings, SiteSettings
+
+PANEL_TYPES = {"id": str, "x_m": float, "y_m": float, "height_m": float, "azimuth_deg": float}
+PANEL_TYPES |= {"elements": int}
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A table of things on the map, the file that it came from, and what to say about it."""
+
+    table: pd.DataFrame
+    layer: Layer
+    notices: tuple[Notice, ...]
+
+
+def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed:
+    """Read `Inputs.sites`."""
+    request = Request("sites", (POINT,), limits.MAX_POINTS, "sites.", settings.crs, settings.layer)
+    table, tally = _points(source, request, region)
+    layer, ids = tally.layer, tally.ids
+    tally.notices += check_spelling(layer, bare_too=True)
+    tally.skip("not_allowed", read_field(layer, ids, FLAG, "irs_allowed", "allowed") == 0)
+    if "not_allowed" not in tally.skipped:
+        tally.require_some("sites")
+    return _in_use(table.assign(**read_site_terms(layer, ids, "", "irs_")), tally)
+
+
+def read_placed_panels(source: Source, settings: PanelSettings, region: Region) -> Placed:
+    """Read `Inputs.existing`, with one more column, `existing`."""
+    request = Request(
+        "panels", (POINT,), limits.MAX_POINTS, "panels.", settings.crs, settings.layer
+    )
+    table, tally = _points(source, request, region)
+    layer, ids = tally.layer, tally.ids
+    if len(ids):
+        tally.require_some("panels")
+    table["elements"] = read_field(layer, ids, PANEL_SIZE, "elements", "irs_elements")
+    for column in ("height_m", "elements"):
+        for row in np.flatnonzero(table[column].isna() & tally.kept)[:1].tolist():
+            raise layer.error(row, f"the panel has no {column}. Add that column or value.", ids)
+    table["elements"] = table["elements"].fillna(0).astype(int)
+    return _in_use(table.assign(existing=read_field(layer, ids, FLAG, "existing") == 1), tally)
+
+
+def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFrame, Tally]:
+    """Return one row a feature, with its id, place, height and azimuth."""
+    layer = read_layer(source, request)
+    given = given_ids(layer, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
+    height_m = read_field(layer, filled(given), HEIGHT, *POINT_HEIGHTS)
+    ids, id_notices = feature_ids(layer, given, height_m)
+    for row, fault in sorted(layer.faults.items())[:1]:
+        raise layer.error(row, f"{fault}.", ids)
+    tally = Tally(layer, ids)
+    tally.notices += [*layer.notices, *id_notices]
+    tally.skip("not_point", shapely.get_dimensions(layer.shapes) != POINT)
+    points, rows = single_parts(only(layer.shapes, tally.kept))
+    for row in rows[1:][np.diff(rows) == 0][:1].tolist():
+        raise layer.error(row, "it has several points. Make each a feature of its own.", ids)
+    for row in np.flatnonzero((height_m == 0) & tally.kept)[:1].tolist():
+        raise layer.error(row, "its height is 0, and should be its centre's above ground.", ids)
+
+    place = locate(layer, request, ids, points, rows, region)
+    xy_m: Floats = np.full((2, len(ids)), np.nan)
+    xy_m[:, rows] = region.to_metres(place["lon"].to_numpy(), place["lat"].to_numpy())
+    tally.skip("too_far", np.isnan(xy_m[0]))
+    azimuth_deg = read_field(layer, ids, AZIMUTH, "azimuth_deg", "azimuth", "bearing") % 360
+    table = {"id": ids, "x_m": xy_m[0], "y_m": xy_m[1], "height_m": height_m}
+    return pd.DataFrame(table | {"azimuth_deg": azimuth_deg}).astype({"id": str}), tally
+
+
+def _in_use(table: pd.DataFrame, tally: Tally) -> Placed:
+    table = table[tally.kept]
+    table = table.iloc[natural_order(table["id"])].reset_index(drop=True)
+    return Placed(table, tally.layer, tuple(tally.notices))

@@ -1,0 +1,1 @@
+"""Stage 2: the paths by which each demand could be served, and their link budgets."""

@@ -1,0 +1,1 @@
+"""Stage 1: what stands where. The buildings, the demands with their terminals, and the sites."""

@@ -1,0 +1,117 @@
+"""Everything that planning found, complete when made. The reports need nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from irsgeo.geometry.projection import LocalFrame
+from irsgeo.notices import Notice
+from irsgeo.optimize.choice import Status
+from irsgeo.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A plan's totals. `served` leaves out `direct`; `panels` and `elements` count `existing`."""
+
+    links: int
+    served: int
+    direct: int
+    panels: int
+    existing: int
+    elements: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class SolverReport:
+    """How the solve ended.
+
+    Attributes:
+        algorithm: The scenario's, or `evaluate` for panels that the user placed.
+        status: `optimal` only where that is proven.
+        gap: The proven relative distance from the optimum; None if nothing is proven.
+        seconds: The time spent choosing. It is the only result that differs between equal runs.
+        details: The algorithm's bounds and guarantees.
+    """
+
+    algorithm: str
+    status: Status
+    gap: float | None
+    seconds: float
+    details: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What the reports draw around a plan. Geometries are in `frame`, in metres.
+
+    Attributes:
+        frame: The local frame.
+        buildings: `Inputs.buildings`.
+        exclusions: `Inputs.exclusions`.
+        facades: Each facade that holds a panel or a site, as a line that runs from left to right
+            as seen from the street: `id`, `building`, `length_m`, `height_m` (its roof),
+            `min_height_m`. A site on no wall has no facade.
+        alternatives: For each link and each facade that both its ends can use, the best site
+            there at its largest size: `link`, `facade` (empty if on no wall), `site`, `x_m`,
+            `y_m`, `height_m`, `elements`, `margin_db` (of that panel alone; NaN if it cannot reach
+            the target at any power) and `log10_neg_beta` (log10 of −β, Eq. (17)).
+        credit: Whose buildings these are; may be empty.
+        files: The inputs, which no result may replace.
+    """
+
+    frame: LocalFrame
+    buildings: gpd.GeoDataFrame
+    exclusions: gpd.GeoDataFrame
+    facades: gpd.GeoDataFrame
+    alternatives: pd.DataFrame
+    credit: str
+    files: tuple[Path, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class PlanResult:
+    """The chosen panels and what they do for each link. Tables are in WGS 84.
+
+    A missing number is NaN, and missing text is empty. docs/results.md describes each column.
+
+    Attributes:
+        scenario: The settings, with every default filled in.
+        summary: The totals.
+        solver: How the solve ended.
+        notices: What was skipped, repaired or assumed.
+        panels: One point a panel.
+        links: One straight line a link.
+        paths: One line, terminal to panel to terminal, for each panel that a link can use.
+        sites: One point for each site that some link can use.
+    """
+
+    scenario: Scenario = field(repr=False)
+    summary: Summary
+    solver: SolverReport
+    notices: tuple[Notice, ...] = field(repr=False)
+    panels: gpd.GeoDataFrame = field(repr=False)
+    links: gpd.GeoDataFrame = field(repr=False)
+    paths: gpd.GeoDataFrame = field(repr=False)
+    sites: gpd.GeoDataFrame = field(repr=False)
+    _backdrop: Backdrop = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class ComparisonResult:
+    """What `compare` found.
+
+    Attributes:
+        scenario: The settings from which each row differs in one way.
+        table: One row a plan. `study` says what was varied: `algorithm`, `duplex` or `budget`.
+        notices: What was skipped, repaired or assumed.
+    """
+
+    scenario: Scenario = field(repr=False)
+    table: pd.DataFrame
+    notices: tuple[Notice, ...] = field(repr=False)
+    _files: tuple[Path, ...] = field(repr=False)

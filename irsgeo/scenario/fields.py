@@ -1,0 +1,108 @@
+"""What the sections are made of: kinds of value, and the defaults of the paper."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+)
+
+MAX_ELEMENTS = 1 << 20
+
+# Table II of Efrem and Krikidis, with the middle of each range of costs.
+PAPER_DEFAULTS: dict[str, dict[str, Any]] = {
+    "sites": {"max_incidence_deg": 90},
+    "radio": {
+        "antenna_gain_dbi": 0,
+        "noise_dbm": -80,
+        "residual_li_dbm": -70,
+        "panel_loss_db": 0,
+        "margin_db": 0,
+        "path_loss_exponent": 2.7,
+        "outage": "bound",
+    },
+    "panels": {
+        "min_elements": 5,
+        "max_elements": 40,
+        "element_step": 1,
+        "fixed_cost": 3,
+        "cost_per_element": 0.3,
+        "cost_per_height_m": 0,
+    },
+    "budget": {"max_panels": 7, "max_total_elements": 250, "max_cost": 75},
+    "solve": {"objective": "min-outage", "plan_direct_links": True},
+}
+
+
+def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn `{"radio": {"model": x}}` into `{"radio.model": x}`, one level deep."""
+    flat: dict[str, Any] = {}
+    for name, table in tables.items():
+        if isinstance(table, Mapping):
+            flat |= {f"{name}.{key}": value for key, value in table.items()}
+        else:
+            flat[name] = table
+    return flat
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _none_if_unlimited(value: Any) -> Any:
+    return None if value in ("none", float("inf")) else value
+
+
+def as_list(value: Any) -> Any:
+    """Take a single value for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Cost = Annotated[Number, Field(ge=0, le=1e15)]
+Count = Annotated[Whole, Field(ge=0, le=10**12)]
+Elements = Annotated[Whole, Field(ge=1, le=MAX_ELEMENTS)]
+Height = Annotated[Number, Field(gt=0, le=1000)]
+Decibels = Annotated[Number, Field(ge=-300, le=300)]
+Loss = Annotated[Number, Field(ge=0, le=300)]
+Unlimited = BeforeValidator(_none_if_unlimited)
+
+
+def about(description: str, default: Any = None, **limits: Any) -> Any:
+    """Describe a setting."""
+    return Field(default, description=description, **limits)
+
+
+def crs_of(what: str) -> Any:
+    """Describe the setting for a file's CRS."""
+    return about(f"The CRS of {what}, such as `EPSG:32734`. It overrides the file's own.")
+
+
+def layer_of(what: str) -> Any:
+    """Describe the setting for a file's layer."""
+    return about(f"The layer or sheet of {what}, if it has several.")
+
+
+class Section(BaseModel):
+    """A table of the scenario file."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        validate_default=True,
+    )
+
+
+def check_order(section: Section, name: str, lower: str, upper: str) -> None:
+    """Refuse a range that ends before it starts."""
+    low, high = getattr(section, lower), getattr(section, upper)
+    if low > high:
+        raise ValueError(f"{name}.{lower} ({low:g}) is above {name}.{upper} ({high:g})")

@@ -1,0 +1,47 @@
+"""The sections on the link budget."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from irsgeo.scenario.fields import PAPER_DEFAULTS, Decibels, Loss, Number, Section, about
+
+OutageModel: TypeAlias = Literal["exact", "gamma", "bound"]
+
+
+class RadioSettings(Section):
+    """The link budget and the fading model."""
+
+    model: Literal["physical", "paper"] = about(
+        "The path-loss law. `paper` also switches the defaults to the paper's.", "physical"
+    )
+    frequency_ghz: Number = about("The carrier. It sets the element pitch.", 28, ge=0.1, le=3000)
+    tx_power_dbm: Decibels = about("Each terminal's transmit power.", 25)
+    antenna_gain_dbi: Decibels = about("Each terminal's antenna gain.", 18)
+    noise_dbm: Decibels = about("The noise power in the channel.", -87)
+    duplex: Literal["full", "half"] = about("Half duplex must carry twice the rate.", "full")
+    residual_li_dbm: Decibels = about("The loop interference left in full duplex.", -85)
+    li_omega: Annotated[Number, Field(gt=0, le=1e6)] | None = about(
+        "With `li_nu`, in place of `residual_li_dbm`: ω in ω·P^ν, with powers in mW."
+    )
+    li_nu: Annotated[Number, Field(ge=0, le=1)] | None = about("ν in ω·P^ν.")
+    threshold_db: Decibels = about("The SINR below which a link is out.", 8)
+    panel_loss_db: Loss = about("The loss in the panel.", 2)
+    margin_db: Loss = about("A reserve for what the model leaves out.", 4)
+    path_loss_exponent: Number = about("α, for each hop.", 2, gt=0, le=10)
+    a0: Number = about("The paper model's gain of a hop of 1 m.", 1, ge=1e-30, le=1e30)
+    channel_variance: Number = about("σ² of each fading channel.", 1, ge=1e-12, le=1e12)
+    outage: OutageModel = about("The outage that is optimised. Reports are always exact.", "exact")
+    blockage_probability: Number = about(
+        "The chance that a reflected path is blocked, each path on its own.", 0, ge=0, lt=1
+    )
+
+    @model_validator(mode="after")
+    def _check_loop_interference(self) -> Self:
+        if (self.li_omega is None) != (self.li_nu is None):
+            raise ValueError("radio.li_omega and radio.li_nu go together: set both or neither")
+        defaults = {"residual_li_dbm": type(self).model_fields["residual_li_dbm"].default}
+        defaults |= PAPER_DEFAULTS["radio"] if self.model == "paper" else {}
+        if self.li_omega is not None and self.residual_li_dbm != defaults["residual_li_dbm"]:
+            raise ValueError("Set radio.residual_li_dbm, or radio.li_omega and li_nu, but not both")
+        return self
