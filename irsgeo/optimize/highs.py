@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import highspy
@@ -115,15 +115,25 @@ def _to_one(largest: Floats) -> Floats:
     return np.asarray(np.ldexp(1.0, np.minimum(1 - np.frexp(largest)[1], 900)))
 
 
-def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]:
-    """Hand over the program, and return the factors applied to its objective and its rows."""
-    matrix = sparse.csr_array(program.matrix, dtype=float)
-    rows, columns = matrix.shape
-    row = np.repeat(np.arange(rows), np.diff(matrix.indptr))
-    largest = np.zeros(rows)
+def scaled(program: Program) -> tuple[Program, float, Floats]:
+    """Return the program as HiGHS should see it, and the factors on its objective and its rows."""
+    matrix = sparse.csr_array(program.matrix, dtype=float, copy=True)
+    row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    largest = np.zeros(matrix.shape[0])
     np.maximum.at(largest, row, np.abs(matrix.data))
     row_scale = _to_one(largest)
     cost_scale = float(_to_one(np.abs(program.cost).max())) * 2.0**_COST_EXPONENT
+    matrix.data *= row_scale[row]
+    lower, upper = program.row_lower * row_scale, program.row_upper * row_scale
+    cost = program.cost * cost_scale
+    program = replace(program, cost=cost, matrix=matrix, row_lower=lower, row_upper=upper)
+    return program, cost_scale, row_scale
+
+
+def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]:
+    program, cost_scale, row_scale = scaled(program)
+    matrix = program.matrix
+    rows, columns = matrix.shape
     status = highs.passModel(
         columns,
         rows,
@@ -131,14 +141,14 @@ def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        program.cost * cost_scale,
+        program.cost,
         np.full(columns, program.lower, dtype=float),
         np.full(columns, program.upper, dtype=float),
-        program.row_lower * row_scale,
-        program.row_upper * row_scale,
+        program.row_lower,
+        program.row_upper,
         matrix.indptr.astype(np.int32),
         matrix.indices.astype(np.int32),
-        matrix.data * row_scale[row],
+        matrix.data,
         np.full(columns, program.integer, dtype=np.int32),
     )
     if status == highspy.HighsStatus.kError:

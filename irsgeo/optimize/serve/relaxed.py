@@ -10,7 +10,7 @@ import numpy as np
 from irsgeo.arrays import Bools, Floats
 from irsgeo.errors import SolverError
 from irsgeo.optimize.choice import Method
-from irsgeo.optimize.highs import Program
+from irsgeo.optimize.highs import Program, scaled
 from irsgeo.optimize.serve import cores
 from irsgeo.optimize.serve.greedy import improve
 from irsgeo.optimize.serve.model import Answer, Model
@@ -54,18 +54,10 @@ def _minimum(whole: Program, start: Floats) -> tuple[Floats, float]:
     known = np.ones(len(start), dtype=bool)
     if len(start) > cores.WHOLE_VARIABLES:
         known = cores.sift(whole, start, math.inf)[0]
-    program = cores.only(whole, known)
-    objective = program.cost
-    # HiGHS's tolerances are absolute, so every row and the objective are brought to about 1.
-    largest = abs(program.matrix).max(axis=1).toarray().ravel()
-    scale = 1 / np.where(largest > 0, largest, 1)
-    matrix, upper = (program.matrix * scale[:, None]).tocsr(), program.row_upper * scale
-    unit = np.median(objective[objective > 0]) if objective.any() else 1.0
-    unit = max(unit, objective.max() * 1e-5)
-
-    x = cp.Variable(len(objective), bounds=[0, 1])
-    rows = matrix @ x <= upper
-    problem = cp.Problem(cp.Minimize(objective / unit @ x), [rows])
+    program, cost_scale, row_scale = scaled(cores.only(whole, known))
+    x = cp.Variable(len(program.cost), bounds=[0, 1])
+    rows = program.matrix @ x <= program.row_upper
+    problem = cp.Problem(cp.Minimize(program.cost @ x), [rows])
     try:
         problem.solve(solver=cp.HIGHS)
     except (cp.SolverError, ValueError) as error:
@@ -75,7 +67,8 @@ def _minimum(whole: Program, start: Floats) -> tuple[Floats, float]:
 
     solution = np.zeros(len(start))
     solution[known] = np.clip(x.value, 0, 1)
-    return solution, max(cores.lower_bound(whole, rows.dual_value * unit * scale)[0], 0.0)
+    price = rows.dual_value * row_scale / cost_scale
+    return solution, max(cores.lower_bound(whole, price)[0], 0.0)
 
 
 def _round_greedily(model: Model, fraction: Floats) -> Bools:
