@@ -9,14 +9,19 @@ demo: .venv/.has-irsgeo
 test: .venv/.has-test
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
 
-lint: .venv/.has-lint
+lint: .venv/.has-lint node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+	npm run --silent lint
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+node_modules/.package-lock.json: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "make lint needs Node 18.18 or newer, with npm"; exit 1; }
+	npm ci
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "irsgeo needs Python 3.11 or newer: try make PYTHON=python3.11")'

@@ -51,7 +51,8 @@ def _plain_page(buildings: gpd.GeoDataFrame) -> bytes:
         title="Footprints",
         body=MAP_SLOT,
         styles=[".folium-map { height: 98vh; }"],
-        scripts=["map.options.preferCanvas = true; map.fitBounds(data, { animate: false });"],
+        script="const { map, data } = fromPython; map.options.preferCanvas = true;"
+        "map.fitBounds(data, { animate: false });",
         data=[[south, west], [north, east]],
     )
     folium.GeoJson(buildings[["height", "geometry"]], weight=0.5).add_to(page)

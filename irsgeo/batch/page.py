@@ -16,13 +16,12 @@ from irsgeo.notices import Notice
 from irsgeo.report.antimeridian import unwrapped
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.offline_page import OfflineMap, asset
+from irsgeo.report.script_linker import link_modules
 from irsgeo.report.values import plain, records
 
 # The links and panels are only a backdrop here; each district's own map has them all.
 MAX_LINKS_DRAWN = 20_000
 MAX_PANELS_DRAWN = 100_000
-# They share one scope, so each comes after those whose values it reads as it loads.
-_SCRIPTS = ("shares", "district_map", "district_table", "variants", "main")
 _ROW_COLUMNS = (
     *("status", "links", "served", "direct", "share_served", "panels", "elements", "cost"),
     *("borrowed", "warnings", "replanned", "solver", "cause", "folder"),
@@ -40,7 +39,7 @@ def page_bytes(
         title=f"{layout.scenario.name} · reflecting panels by district",
         body=_own_asset("overview.html"),
         styles=[asset("base.css"), asset("map_controls.css"), _own_asset("overview.css")],
-        scripts=[asset("dom.js"), asset("format.js"), *(_own_asset(f"{s}.js") for s in _SCRIPTS)],
+        script=link_modules("batch/assets/main.js"),
         data=_page_data(layout, summary, merged, notices),
     )
     return str(page.get_root().render()).encode()

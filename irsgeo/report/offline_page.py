@@ -37,13 +37,13 @@ class OfflineMap(folium.Map):  # type: ignore[misc]
         title: The page's title, as plain text.
         body: Trusted HTML that holds `MAP_SLOT` once.
         styles: Trusted CSS. It must give `.folium-map` a size.
-        scripts: Trusted JavaScript, run in order in one scope that has the Leaflet `map` and
-            `data`. Layers that a user adds come after it.
+        script: Trusted JavaScript, as `link_modules` gives it. Modules import the Leaflet `map`
+            and `data` from assets/page.js. Layers that a user adds come after it.
         data: Anything that is strict JSON. Outside text belongs here, and nowhere else.
     """
 
     def __init__(
-        self, *, title: str, body: str, styles: Sequence[str], scripts: Sequence[str], data: Any
+        self, *, title: str, body: str, styles: Sequence[str], script: str, data: Any
     ) -> None:
         super().__init__(tiles=None, zoom_control=False, zoom_snap=0)
         self._id = "plan"  # In place of a random one, so that equal plans give equal pages.
@@ -55,8 +55,7 @@ class OfflineMap(folium.Map):  # type: ignore[misc]
         self.title = title
         self.body = body
         self.styles = "\n".join(styles)
-        code = "\n".join(scripts)
-        self.program = f'((map, data) => {{\n"use strict";\n{code}}})'
+        self.program = f'((fromPython) => {{\n"use strict";\n{script}}})'
         self.data_json = script_json(data)
 
     def render(self, **kwargs: Any) -> None:
@@ -74,7 +73,9 @@ class OfflineMap(folium.Map):  # type: ignore[misc]
         holder = f'<div class="folium-map" id="{name}"></div>'
         figure.html.add_child(Verbatim(self.body.replace(MAP_SLOT, holder)), name=name)
         figure.script.add_child(Verbatim(self._template.module.script(self, kwargs)), name=name)
-        start = f"{self.program}({name}, JSON.parse({json.dumps(self.data_json)}));"
+        start = (
+            f"{self.program}({{ map: {name}, data: JSON.parse({json.dumps(self.data_json)}) }});"
+        )
         figure.script.add_child(Verbatim(start), name=f"{name}_page")
         for child in self._children.values():
             child.render(**kwargs)

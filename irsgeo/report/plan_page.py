@@ -2,17 +2,10 @@
 
 from irsgeo.report.offline_page import OfflineMap, asset
 from irsgeo.report.page_data import page_data
+from irsgeo.report.script_linker import link_modules
 from irsgeo.results import PlanResult
 
 STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "print")
-# They share one scope, so each comes after those whose values it reads as it loads.
-SCRIPTS = (
-    *("dom", "format", "theme", "unpack", "model", "scenes"),
-    *("canvas_layer", "symbols", "labels", "footprint_layer", "plan_layer"),
-    *("picking", "camera", "legend"),
-    *("totals", "rows", "lists", "link_detail", "elevation", "panel_detail"),
-    *("printing", "main"),
-)
 
 
 def build_map(plan: PlanResult) -> OfflineMap:
@@ -21,6 +14,6 @@ def build_map(plan: PlanResult) -> OfflineMap:
         title=f"{plan.scenario.name} · reflecting panel plan",
         body=asset("plan.html"),
         styles=[asset(f"{name}.css") for name in STYLES],
-        scripts=[asset(f"{name}.js") for name in SCRIPTS],
+        script=link_modules("report/assets/main.js"),
         data=page_data(plan),
     )

@@ -58,6 +58,7 @@ def test_shares_round_to_the_nearest_but_never_to_none_or_all(chromium):
     shares = [0, 0.001, 0.154, 0.159, 0.999, 1]
     shown = ["0%", "< 1%", "15%", "16%", "> 99%", "100%"]
     page = chromium.new_page()
-    page.add_script_tag(content=asset("format.js"))
+    page.add_script_tag(content=asset("format.js") + "window.percent = percent;", type="module")
+    page.wait_for_function("'percent' in window")
     assert page.evaluate("shares => shares.map(percent)", shares) == shown
     page.close()

@@ -1,5 +1,13 @@
 // The districts, coloured by the share of their links that is served.
 
+import { byId, el, fill, present } from "../../report/assets/dom.js";
+import { besideHeadline, count, headline, money } from "../../report/assets/format.js";
+import { data, map } from "../../report/assets/page.js";
+import {
+  FAILED_COLOUR, NO_LINKS_COLOUR, SHARE_COLOURS, colourOf, districts, mapUrl, shareText, swatch,
+  withLinks,
+} from "./shares.js";
+
 const LINK_COLOUR = "#12263f";
 const PANEL_COLOUR = "#ffd23f";
 const MOST_NAMES = 150;
@@ -18,7 +26,7 @@ function describe(district, row) {
   return el("div", {}, el("strong", {}, district.label), present(lines).map((line) => el("p", {}, line)));
 }
 
-class DistrictMap {
+export class DistrictMap {
   constructor(onChoose) {
     this.areas = new Map();
     this.names = L.layerGroup();

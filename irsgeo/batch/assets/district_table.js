@@ -1,5 +1,9 @@
 // The table of districts, for one variant.
 
+import { byId, el, fill, present } from "../../report/assets/dom.js";
+import { MISSING, count, money, number } from "../../report/assets/format.js";
+import { colourOf, districts, mapUrl, shareText, swatch, variants, withLinks } from "./shares.js";
+
 const MOST_ROWS = 2000;
 const collator = new Intl.Collator(undefined, { numeric: true });
 const whole = (value) => number(value);
@@ -46,7 +50,7 @@ function districtRow(district, state, actions) {
     cells, el("td.number", {}, end));
 }
 
-function showDistricts(state, actions) {
+export function showDistricts(state, actions) {
   const wanted = byId("search").value.trim().normalize("NFC").toLowerCase();
   const isListed = (district) => wanted
     ? district.label.normalize("NFC").toLowerCase().includes(wanted)

@@ -1,5 +1,13 @@
 // The page's state, and what the pointer, the keys and the address do to it.
 
+import { byId, el, fill, present } from "../../report/assets/dom.js";
+import { count, number } from "../../report/assets/format.js";
+import { data } from "../../report/assets/page.js";
+import { DistrictMap } from "./district_map.js";
+import { showDistricts } from "./district_table.js";
+import { districts, fileUrl, variants, withLinks } from "./shares.js";
+import { showMatrix, showVariants } from "./variants.js";
+
 const variantInAddress = () =>
   variants.find((variant) => variant.name === new URLSearchParams(location.hash.slice(1)).get("variant")) ?? variants[0];
 

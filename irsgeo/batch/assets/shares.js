@@ -1,22 +1,26 @@
 // The districts' results, and the colours that stand for them.
 
+import { el } from "../../report/assets/dom.js";
+import { MISSING, percent } from "../../report/assets/format.js";
+import { data } from "../../report/assets/page.js";
+
 // Warm for few and blue for most, as on the plan's map. Green would read as good.
-const SHARE_COLOURS = ["#f3b988", "#fbe0b8", "#b9d5ea", "#62a3d1", "#1d5a94"];
-const NO_LINKS_COLOUR = "#eef0f3";
-const FAILED_COLOUR = "#d55e00";
+export const SHARE_COLOURS = ["#f3b988", "#fbe0b8", "#b9d5ea", "#62a3d1", "#1d5a94"];
+export const NO_LINKS_COLOUR = "#eef0f3";
+export const FAILED_COLOUR = "#d55e00";
 const NO_LINKS = { status: "no_links", links: 0 };
 
-const shareStep = (share) => Math.min(Math.floor(share * SHARE_COLOURS.length + 1e-9), SHARE_COLOURS.length - 1);
-const shareText = (share) => (share == null ? MISSING : percent(share));
+export const shareStep = (share) => Math.min(Math.floor(share * SHARE_COLOURS.length + 1e-9), SHARE_COLOURS.length - 1);
+export const shareText = (share) => (share == null ? MISSING : percent(share));
 
-function colourOf(row) {
+export function colourOf(row) {
   if (row.status === "done") return SHARE_COLOURS[shareStep(row.share_served)];
   return row.status === "failed" ? FAILED_COLOUR : NO_LINKS_COLOUR;
 }
 
-const swatch = (colour, kind = "") => el(`span.swatch${kind}`, { style: `background:${colour}`, "aria-hidden": "true" });
-const fileUrl = (path) => `./${path.split("/").map(encodeURIComponent).join("/")}`;
-const mapUrl = (row) => fileUrl(`${row.folder}/map.html`);
+export const swatch = (colour, kind = "") => el(`span.swatch${kind}`, { style: `background:${colour}`, "aria-hidden": "true" });
+export const fileUrl = (path) => `./${path.split("/").map(encodeURIComponent).join("/")}`;
+export const mapUrl = (row) => fileUrl(`${row.folder}/map.html`);
 
 function totalOf(rows) {
   const total = { failed: rows.filter((row) => row.status === "failed").length };
@@ -30,15 +34,15 @@ function totalOf(rows) {
 const namesakes = new Map();
 for (const { name } of data.districts) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
 
-const districts = data.districts.map((district, index) => ({
+export const districts = data.districts.map((district, index) => ({
   ...district,
   index,
   label: namesakes.get(district.name) > 1 && district.id ? `${district.name} (${district.id})` : district.name,
 }));
 
-const variants = data.variants.map((variant) => {
+export const variants = data.variants.map((variant) => {
   const rows = new Map(variant.rows.map((row) => [row.area, row]));
   return { ...variant, total: totalOf(variant.rows), rowOf: (district) => rows.get(district.index) ?? NO_LINKS };
 });
 
-const withLinks = new Set(variants.flatMap((variant) => variant.rows.map((row) => districts[row.area])));
+export const withLinks = new Set(variants.flatMap((variant) => variant.rows.map((row) => districts[row.area])));

@@ -1,10 +1,16 @@
 // The variants beside each other: in total, and district by district.
 
+import { byId, el, fill } from "../../report/assets/dom.js";
+import { besideHeadline, count, headline, money } from "../../report/assets/format.js";
+import {
+  SHARE_COLOURS, colourOf, districts, mapUrl, shareStep, shareText, variants, withLinks,
+} from "./shares.js";
+
 const settingsOf = (variant) =>
   Object.entries(variant.values).map(([key, value]) =>
     el("span.setting", {}, `${key} `, el("b", {}, Array.isArray(value) ? value.join(", ") : String(value ?? "none"))));
 
-function showVariants(state, actions) {
+export function showVariants(state, actions) {
   const card = (variant, index) => {
     const { total } = variant;
     const [[achieved, words], beside] = [headline(total), besideHeadline(total)];
@@ -29,7 +35,7 @@ function matrixCell(row) {
     el("b", {}, shareText(row.share_served)), el("span", {}, money(row.cost)));
 }
 
-function showMatrix() {
+export function showMatrix() {
   byId("comparison").hidden = variants.length < 2;
   if (variants.length < 2) return;
   fill(byId("matrix"), el("table", {},

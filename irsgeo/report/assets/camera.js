@@ -1,5 +1,10 @@
 // Which part of the world the map shows.
 
+import { byId, el, svg } from "./dom.js";
+import { plan, pointAt } from "./model.js";
+import { data, map } from "./page.js";
+import { PACKED_ZOOM } from "./unpack.js";
+
 const CLOSEST_FIT_ZOOM = 19.5;
 
 function planPoints() {
@@ -29,7 +34,7 @@ function pointsOf(item) {
 }
 
 /** Show a link or a panel, or for null the whole plan. */
-function frame(item, { animate = true } = {}) {
+export function frame(item, { animate = true } = {}) {
   const box = L.bounds(pointsOf(item).map((point) => [point.x, point.y]));
   const bounds = L.latLngBounds(
     [box.min, box.max].map((corner) => map.unproject(corner, PACKED_ZOOM)),
@@ -49,7 +54,7 @@ function frame(item, { animate = true } = {}) {
   });
 }
 
-function addControls(showWholePlan) {
+export function addControls(showWholePlan) {
   const credit = L.control.attribution({ prefix: "Planned with irsgeo · Leaflet" });
   map.attributionControl.remove();
   credit.addTo(map);

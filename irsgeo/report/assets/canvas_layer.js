@@ -1,5 +1,8 @@
 // A canvas that covers the view and is painted afresh whenever the map comes to rest.
 
+import { el } from "./dom.js";
+import { PACKED_ZOOM } from "./unpack.js";
+
 const EARTH_CIRCUMFERENCE_M = 40075016.686;
 // Painted beyond each edge, so that a short drag shows no blank.
 const CANVAS_MARGIN = 0.2;
@@ -30,7 +33,7 @@ function viewOf(map, margin = 0) {
   };
 }
 
-class CanvasLayer {
+export class CanvasLayer {
   /**
    * `paint(pen, view)` draws in CSS pixels, and its result is kept as `painted`.
    * A `zIndex` under 400 lies below a user's layers.

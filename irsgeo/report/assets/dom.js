@@ -1,11 +1,11 @@
 // Elements made from values. Text only ever becomes a text node, so it is never read as HTML.
 
-const byId = (id) => document.getElementById(id);
+export const byId = (id) => document.getElementById(id);
 
 /** Flatten children, and drop those that a false condition left behind. */
-const present = (children) => children.flat(Infinity).filter(Boolean);
+export const present = (children) => children.flat(Infinity).filter(Boolean);
 
-function fill(node, ...children) {
+export function fill(node, ...children) {
   node.replaceChildren();
   for (const child of present(children)) node.append(child);
   return node;
@@ -20,7 +20,7 @@ function build(node, attributes, children) {
 }
 
 /** `el("p.note", {title, click}, "text")`: functions among the attributes are listeners. */
-function el(selector, attributes = {}, ...children) {
+export function el(selector, attributes = {}, ...children) {
   const [tag, ...classes] = selector.split(".");
   const node = document.createElement(tag);
   node.classList.add(...classes);
@@ -28,11 +28,11 @@ function el(selector, attributes = {}, ...children) {
   return build(node, attributes, children);
 }
 
-const svg = (tag, attributes = {}, ...children) =>
+export const svg = (tag, attributes = {}, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** A list of `[term, value]` pairs. Those with no value are left out. */
-const facts = (...pairs) =>
+export const facts = (...pairs) =>
   el(
     "dl.facts",
     {},
@@ -42,7 +42,7 @@ const facts = (...pairs) =>
   );
 
 /** A large figure, with its name above and a remark below. */
-const figure = (name, value, ...remarks) =>
+export const figure = (name, value, ...remarks) =>
   el(
     "div.figure",
     {},
@@ -52,7 +52,7 @@ const figure = (name, value, ...remarks) =>
   );
 
 /** A table. A heading that starts with `#` is that of a column of numbers. */
-function table(headings, rows) {
+export function table(headings, rows) {
   const cell = (tag, column, content) =>
     el(headings[column].startsWith("#") ? `${tag}.number` : tag, {}, content);
   return el(

@@ -1,5 +1,9 @@
 // The facade as seen from the street, to scale, with the panel's place on it.
 
+import { el, svg } from "./dom.js";
+import { metres } from "./format.js";
+import { PANEL_YELLOW } from "./theme.js";
+
 const DRAWING = { width: 352, left: 14, right: 56, top: 22, bottom: 44, tallest: 170 };
 const PERSON_M = 1.75;
 // A panel of 30 cm on a wall of 80 m would be one pixel wide.
@@ -25,7 +29,7 @@ const person = (x, ground, scale) =>
     svg("path", { d: "M-2-10.6h4l.4 5h-1L1.2 0H.3L0-5-.3 0h-.9l-.2-5.6h-1z" }),
   );
 
-function elevation(panel) {
+export function elevation(panel) {
   const { facade } = panel;
   const room = DRAWING.width - DRAWING.left - DRAWING.right;
   const top_m = Math.max(facade.height_m, panel.height_m + panel.width_m / 2);

@@ -1,6 +1,11 @@
 // The background: footprints shaded by height, and the areas in which no panel may go.
 
-const HEIGHT_SOURCES = ["as given", "from its storeys", "assumed"];
+import { plan } from "./model.js";
+import { data } from "./page.js";
+import { drawExcluded } from "./symbols.js";
+import { ASSUMED_FILL, HEIGHT_FILLS } from "./theme.js";
+
+export const HEIGHT_SOURCES = ["as given", "from its storeys", "assumed"];
 const ASSUMED_SOURCE = 2;
 // Smaller than this, a footprint cannot be told from its box, which is far quicker to draw.
 const SMALLEST_OUTLINE_PX = 4;
@@ -22,9 +27,9 @@ function shadeByHeight({ heightDm, source }) {
   return { limits_m, classes, knownCount: known.length, assumedCount: classes[0].members.length };
 }
 
-const shading = shadeByHeight(plan.buildings);
+export const shading = shadeByHeight(plan.buildings);
 
-function paintFootprints(pen, view) {
+export function paintFootprints(pen, view) {
   const { shapes } = plan.buildings;
   const { boxes } = shapes;
   const { min, max, scale } = view;

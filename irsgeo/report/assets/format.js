@@ -1,10 +1,10 @@
 // Numbers as a planner reads them.
 
-const MISSING = "–";
+export const MISSING = "–";
 const SMALLEST_LOG10_OUTAGE = -12;
 const numberFormats = new Map();
 
-function number(value, most = 0, least = 0) {
+export function number(value, most = 0, least = 0) {
   if (value == null) return MISSING;
   const key = `${most}/${least}`;
   if (!numberFormats.has(key)) {
@@ -14,47 +14,47 @@ function number(value, most = 0, least = 0) {
   return numberFormats.get(key).format(value).replace("-", "−");
 }
 
-const measure = (value, unit, most = 1, least = 0) =>
+export const measure = (value, unit, most = 1, least = 0) =>
   value == null ? MISSING : `${number(value, most, least)}\u00a0${unit}`;
-const metres = (value, most = 1) =>
+export const metres = (value, most = 1) =>
   value >= 1e4 ? measure(value / 1000, "km", 0) : measure(value, "m", most);
-const level = (value, unit) => measure(value, unit, 1, 1);
-const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
-const money = (value) => number(value, value < 1 ? 4 : value < 1000 ? 2 : 0);
-const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+export const level = (value, unit) => measure(value, unit, 1, 1);
+export const gain = (value) => (value > 0 ? "+" : "") + level(value, "dB");
+export const money = (value) => number(value, value < 1 ? 4 : value < 1000 ? 2 : 0);
+export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
 /** The nearest whole percent, except that some never becomes none, nor most all. */
-function percent(share) {
+export function percent(share) {
   if (share > 0 && share < 0.01) return "< 1%";
   return share > 0.99 && share < 1 ? "> 99%" : `${Math.round(100 * share)}%`;
 }
 
 /** A figure and its words. A link with a clear line is no failure, so it is counted apart. */
-function headline({ links, served, direct }) {
+export function headline({ links, served, direct }) {
   if (direct > 0 && direct === links)
     return [number(direct), ` ${direct === 1 ? "link has" : "links have"} a clear line`];
   return [number(served), ` of ${count(links - direct, "link")} served`];
 }
 
 /** What the headline leaves out, if anything. */
-const besideHeadline = ({ links, direct }) =>
+export const besideHeadline = ({ links, direct }) =>
   direct > 0 && direct < links && `${number(direct)} more ${direct === 1 ? "has" : "have"} a clear line`;
 
-const probability = (value) =>
+export const probability = (value) =>
   value >= 0.01 ? String(Number(value.toPrecision(2))) : value.toExponential(1).replace(".0e", "e");
 
-function outage(log10) {
+export function outage(log10) {
   if (log10 == null) return MISSING;
   if (log10 < SMALLEST_LOG10_OUTAGE) return `< 1e${SMALLEST_LOG10_OUTAGE}`;
   return 10 ** log10 > 0.99 ? "> 0.99" : probability(10 ** log10);
 }
 
-function bearing(degrees) {
+export function bearing(degrees) {
   if (degrees == null) return "any way";
   const point = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][Math.round(degrees / 45) % 8];
   return `${Math.round(degrees) % 360}°\u00a0${point}`;
 }
 
-const position = (lat, lon) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
-const panelSize = (panel) =>
+export const position = (lat, lon) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
+export const panelSize = (panel) =>
   `${number(panel.width_m, 2, 2)} × ${measure(panel.width_m, "m", 2, 2)}`;

@@ -1,10 +1,13 @@
 // Labels on the canvas that keep clear of each other and of the signs.
 
+import { finishShape, strokeLine } from "./symbols.js";
+import { FONT, INK } from "./theme.js";
+
 const LABEL_CELL_PX = 5;
 const LABEL_HEIGHT_PX = 15;
 const LONGEST_LABEL = 24;
 
-class Labels {
+export class Labels {
   /** `window` is the part of the canvas that shows. */
   constructor(pen, window) {
     this.pen = pen;
@@ -85,4 +88,4 @@ class Labels {
 }
 
 /** The direction from one point of the canvas to another, clockwise from north. */
-const azimuthOf = (from, to) => (Math.atan2(to.x - from.x, from.y - to.y) * 180) / Math.PI;
+export const azimuthOf = (from, to) => (Math.atan2(to.x - from.x, from.y - to.y) * 180) / Math.PI;

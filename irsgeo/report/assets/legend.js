@@ -1,5 +1,17 @@
 // The legend lists only what the map shows just now.
 
+import { byId, el, fill } from "./dom.js";
+import { shading } from "./footprint_layer.js";
+import { metres } from "./format.js";
+import { otherOptions, plan, reachesTarget } from "./model.js";
+import { data } from "./page.js";
+import { sceneOfChoice, wholePlan } from "./scenes.js";
+import {
+  drawAssumedRing, drawBadge, drawBlocker, drawDirectLine, drawExcluded, drawFacade, drawOption,
+  drawPanel, drawPath, drawSparePath, drawTerminal, finishShape,
+} from "./symbols.js";
+import { ASSUMED_FILL, HEIGHT_FILLS, PATH_BLUE, QUALITY_FILLS, STATUSES } from "./theme.js";
+
 const SWATCH = { width: 30, height: 18, density: 3 };
 const ACROSS = [
   { x: 2, y: 9 },
@@ -109,7 +121,7 @@ function linkEntries(link) {
   ];
 }
 
-function showLegend(chosen) {
+export function showLegend(chosen) {
   const scene = chosen ? sceneOfChoice(chosen) : wholePlan;
   const assumed = `Height assumed, ${metres(data.settings.buildings.default_height_m)}`;
   fill(

@@ -1,5 +1,14 @@
 // The side panel for one link: its result, its link budget and the facades it could use.
 
+import { el, facts, figure, fill, table } from "./dom.js";
+import {
+  count, gain, level, metres, number, outage, percent, position, probability,
+} from "./format.js";
+import { hostName, optionName, otherOptions, plan, qualityFill } from "./model.js";
+import { data } from "./page.js";
+import { itemRow } from "./rows.js";
+import { STATUSES, statusBadge } from "./theme.js";
+
 const OPTIONS_LISTED = 6;
 
 function linkBudget(path) {
@@ -118,7 +127,7 @@ function optionSection(link, actions) {
   );
 }
 
-function linkDetail(link, state, actions) {
+export function linkDetail(link, state, actions) {
   const terminal = (end) => [
     end.id,
     el("span.remark", {}, `${position(end.lat, end.lon)} · ${metres(end.height_m)} up`),

@@ -1,5 +1,13 @@
 // The searchable lists of links and panels. They are also the keyboard's way into the map.
 
+import { byId, el, fill, present } from "./dom.js";
+import { number } from "./format.js";
+import { plan } from "./model.js";
+import { itemRow } from "./rows.js";
+import { panelsOf, sceneOf } from "./scenes.js";
+import { STATUSES, statusBadge } from "./theme.js";
+import { assumptions, statusCounts } from "./totals.js";
+
 const ROWS_AT_ONCE = 200;
 
 const folded = (text) =>
@@ -39,7 +47,7 @@ function moveFocus(event, members, back, forward) {
   return next;
 }
 
-class Lists {
+export class Lists {
   constructor(actions) {
     Object.assign(this, { actions, tab: "Links", status: null, limit: ROWS_AT_ONCE });
     this.tabs = ["Links", "Panels", "Assumptions"].map((name) =>

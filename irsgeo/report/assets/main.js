@@ -1,5 +1,21 @@
 // The page's state, and what the pointer, the keys and the address do to it.
 
+import { addControls, frame } from "./camera.js";
+import { CanvasLayer } from "./canvas_layer.js";
+import { byId, el, fill } from "./dom.js";
+import { paintFootprints } from "./footprint_layer.js";
+import { number } from "./format.js";
+import { showLegend } from "./legend.js";
+import { linkDetail } from "./link_detail.js";
+import { Lists } from "./lists.js";
+import { plan } from "./model.js";
+import { map } from "./page.js";
+import { panelDetail } from "./panel_detail.js";
+import { buildingAt, itemsAt, showTooltip } from "./picking.js";
+import { paintHovered, paintPlan } from "./plan_layer.js";
+import { prepareForPrint } from "./printing.js";
+import { showNotices, showTitle, showTotals } from "./totals.js";
+
 const state = { chosen: null, path: null, hovered: null, matches: null, isMovedByHand: false };
 let overviewScroll = 0;
 const staleLayers = new Set();

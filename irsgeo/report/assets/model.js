@@ -1,5 +1,9 @@
 // The plan's tables as objects that refer to each other.
 
+import { data, map } from "./page.js";
+import { QUALITY_FILLS } from "./theme.js";
+import { PACKED_ZOOM, Shapes, unpackIntegers } from "./unpack.js";
+
 // In the view of the whole plan, an unserved link shows only paths with at least this share.
 const NOTABLE_SHARE = 0.25;
 // With so few links there is room for the straight lines of the served ones too.
@@ -17,12 +21,12 @@ function rowsOf(columns) {
 }
 
 /** Project a position, on the same side of the antimeridian as the plan. */
-function pointAt(lat, lon) {
+export function pointAt(lat, lon) {
   const turns = Math.round((lon - data.centre[1]) / 360);
   return map.project([lat, lon - 360 * turns], PACKED_ZOOM);
 }
 
-const between = (a, b, along) => ({ x: a.x + (b.x - a.x) * along, y: a.y + (b.y - a.y) * along });
+export const between = (a, b, along) => ({ x: a.x + (b.x - a.x) * along, y: a.y + (b.y - a.y) * along });
 
 function readBuildings(packed) {
   const labels = rowsOf(packed.labels);
@@ -129,7 +133,7 @@ function readPlan() {
 }
 
 /** The facades and free sites that both ends can use, but on which the link has no panel. */
-const otherOptions = (link) =>
+export const otherOptions = (link) =>
   link.alternatives.filter(
     (option) =>
       !link.paths.some(({ panel }) =>
@@ -137,19 +141,19 @@ const otherOptions = (link) =>
       ),
   );
 
-const isOfUse = (path) => path.isMain || path.share >= 0.01;
+export const isOfUse = (path) => path.isMain || path.share >= 0.01;
 
-const reachesTarget = (option) => option.margin_db != null && option.margin_db >= 0;
+export const reachesTarget = (option) => option.margin_db != null && option.margin_db >= 0;
 
 /** β spans thousands of decades, so only its rank can be shown in colour. */
-function qualityFill(option) {
+export function qualityFill(option) {
   const fromBest = (option.rank - 1) / Math.max(option.link.alternatives.length - 1, 1);
   return QUALITY_FILLS[Math.round((1 - fromBest) * (QUALITY_FILLS.length - 1))];
 }
 
-const optionName = (option) =>
+export const optionName = (option) =>
   option.facade ? plan.buildings.nameOf(option.facade.building) : `Site ${option.site}`;
-const hostName = (panel) =>
+export const hostName = (panel) =>
   panel.building ? plan.buildings.nameOf(panel.building) : "Free-standing";
 
-const plan = readPlan();
+export const plan = readPlan();

@@ -1,6 +1,13 @@
 // The side panel for one panel: what to mount, where, and for which links.
 
-function panelDetail(panel, _state, actions) {
+import { el, facts, figure } from "./dom.js";
+import { elevation } from "./elevation.js";
+import { bearing, level, metres, money, number, panelSize, percent, position } from "./format.js";
+import { hostName, isOfUse } from "./model.js";
+import { itemRow, panelBadge } from "./rows.js";
+import { STATUSES } from "./theme.js";
+
+export function panelDetail(panel, _state, actions) {
   const describe = (path) => [
     STATUSES[path.link.status].label,
     `SINR ${level(path.sinr_db, "dB")}`,

@@ -1,7 +1,16 @@
 // What lies under the pointer, and what to say of it.
 
+import { el, present } from "./dom.js";
+import { HEIGHT_SOURCES } from "./footprint_layer.js";
+import { count, gain, metres } from "./format.js";
+import { hostName, optionName, otherOptions, plan } from "./model.js";
+import { map } from "./page.js";
+import { scenesOf } from "./scenes.js";
+import { STATUSES } from "./theme.js";
+import { PACKED_ZOOM } from "./unpack.js";
+
 /** Return the panels, links and other facades within `radius` pixels, the likeliest first. */
-function itemsAt(latlng, radius, state) {
+export function itemsAt(latlng, radius, state) {
   const at = map.project(latlng, PACKED_ZOOM);
   const reach = radius * 2 ** (PACKED_ZOOM - map.getZoom());
   const found = [];
@@ -36,7 +45,7 @@ function itemsAt(latlng, radius, state) {
 }
 
 /** Return the tallest building at a position, or null. */
-function buildingAt(latlng) {
+export function buildingAt(latlng) {
   const at = map.project(latlng, PACKED_ZOOM);
   const { shapes, heightDm } = plan.buildings;
   let tallest = null;
@@ -86,7 +95,7 @@ const tooltip = L.tooltip({
   className: "tip",
 });
 
-function showTooltip(item, latlng) {
+export function showTooltip(item, latlng) {
   if (!item) return tooltip.remove();
   const [title, ...lines] = present(TOOLTIP_LINES[item.kind](item));
   const content = el(

@@ -1,5 +1,15 @@
 // The plan over the footprints: all of it, or one link or panel with the rest faded.
 
+import { metres } from "./format.js";
+import { Labels, azimuthOf } from "./labels.js";
+import { between, otherOptions, plan, qualityFill, reachesTarget } from "./model.js";
+import { CROWD_LINKS, panelsOf, sceneOf, scenesOf } from "./scenes.js";
+import {
+  drawAssumedRing, drawBadge, drawBlocker, drawDirectLine, drawDisc, drawFacade, drawOption,
+  drawPanel, drawPath, drawSparePath, drawTerminal, strokeLine,
+} from "./symbols.js";
+import { PATH_BLUE, STATUSES } from "./theme.js";
+
 // First toward grey, so that a faded path is not taken for a weaker one, and then toward clear.
 const FADING = [
   ["source-atop", "#8f99a5b3"],
@@ -146,7 +156,7 @@ function lineSize(view, scene) {
  * Paint `state`: its `chosen` item and `path`, or the `matches` of a search.
  * For paper, return how many panels are `unlabelled`.
  */
-function paintPlan(pen, view, state) {
+export function paintPlan(pen, view, state) {
   const size = signSize(view);
   const labels = new Labels(pen, view.window);
   const { front, faded } = scenesOf(state);
@@ -173,7 +183,7 @@ function paintPlan(pen, view, state) {
 }
 
 /** Paint what the pointer is on. It has its own canvas, so that the plan need not be repainted. */
-function paintHovered(pen, view, { hovered: item, chosen }) {
+export function paintHovered(pen, view, { hovered: item, chosen }) {
   if (!item || item === chosen) return;
   const glow = (points, width) => strokeLine(pen, points, HOVER_GLOW, width);
   if (item.kind === "link") {

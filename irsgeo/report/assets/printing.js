@@ -1,5 +1,15 @@
 // On paper the map is redrawn at the page's size, and the lists become whole tables.
 
+import { frame } from "./camera.js";
+import { byId, el, fill, table } from "./dom.js";
+import {
+  bearing, count, gain, measure, metres, money, number, outage, position,
+} from "./format.js";
+import { hostName, plan } from "./model.js";
+import { map } from "./page.js";
+import { STATUSES, statusBadge } from "./theme.js";
+import { assumptions, notes } from "./totals.js";
+
 const PRINT_DENSITY = 3;
 
 function schedule() {
@@ -43,7 +53,7 @@ function schedule() {
   ];
 }
 
-function prepareForPrint(state, layers, planLayer) {
+export function prepareForPrint(state, layers, planLayer) {
   const legend = byId("legend");
   let screen = null;
   const setPrinting = (isPrinting) => {

@@ -1,5 +1,13 @@
 // One row of a list of links or panels.
 
+import { el, svg } from "./dom.js";
+import { count, gain, metres, money, outage } from "./format.js";
+import { hostName } from "./model.js";
+import { panelsOf } from "./scenes.js";
+import {
+  PANEL_ARROW, PANEL_BASE, PANEL_DIAMOND, PANEL_YELLOW, STATUSES, statusBadge,
+} from "./theme.js";
+
 const assumedMark = (item) =>
   item.assumed_height &&
   el("span.assumed", {
@@ -8,7 +16,7 @@ const assumedMark = (item) =>
     "aria-label": "rests on an assumed height",
   });
 
-const panelBadge = (panel) =>
+export const panelBadge = (panel) =>
   svg(
     "svg",
     { class: "badge panel", viewBox: "-10 -10 20 20", "aria-hidden": "true" },
@@ -26,7 +34,7 @@ const panelBadge = (panel) =>
   );
 
 /** A row that chooses a link or a panel, with two lines on the left and two on the right. */
-function itemRow(item, actions, [below, right, rightBelow] = describeRow(item)) {
+export function itemRow(item, actions, [below, right, rightBelow] = describeRow(item)) {
   const light = () => actions.hover(item);
   const unlight = () => actions.hover(null);
   return el(

@@ -1,6 +1,12 @@
 // The map's signs, drawn at points in CSS pixels. The legend draws with the same functions.
 
-function strokeLine(pen, points, colour, width, dash = []) {
+import { el } from "./dom.js";
+import {
+  ASSUMED_INK, BLOCKED_RED, EXCLUDED_INK, INK, PANEL_ARROW, PANEL_BASE, PANEL_DIAMOND,
+  PANEL_YELLOW, PATH_BLUE, STATUSES,
+} from "./theme.js";
+
+export function strokeLine(pen, points, colour, width, dash = []) {
   pen.beginPath();
   for (const point of points) pen.lineTo(point.x, point.y);
   pen.setLineDash(dash);
@@ -10,7 +16,7 @@ function strokeLine(pen, points, colour, width, dash = []) {
   pen.setLineDash([]);
 }
 
-function finishShape(pen, fillColour, lineColour, lineWidth) {
+export function finishShape(pen, fillColour, lineColour, lineWidth) {
   pen.fillStyle = fillColour;
   pen.fill();
   pen.strokeStyle = lineColour;
@@ -18,25 +24,25 @@ function finishShape(pen, fillColour, lineColour, lineWidth) {
   pen.stroke();
 }
 
-function drawDisc(pen, at, radius, ...style) {
+export function drawDisc(pen, at, radius, ...style) {
   pen.beginPath();
   pen.arc(at.x, at.y, radius, 0, 2 * Math.PI);
   finishShape(pen, ...style);
 }
 
-function drawPath(pen, points, size, colour = PATH_BLUE) {
+export function drawPath(pen, points, size, colour = PATH_BLUE) {
   if (size > 1) strokeLine(pen, points, "#fff", 1.7 * size + 2.5);
   strokeLine(pen, points, colour, Math.max(1.7 * size, 1));
 }
 
-const drawSparePath = (pen, points) => strokeLine(pen, points, "#5fa8d3", 1.2);
+export const drawSparePath = (pen, points) => strokeLine(pen, points, "#5fa8d3", 1.2);
 
 /** The straight line of a link: dashed, unless it is clear. */
-function drawDirectLine(pen, points, size, colour, isClear) {
+export function drawDirectLine(pen, points, size, colour, isClear) {
   strokeLine(pen, points, colour, Math.max(1.5 * size, 1), isClear ? [] : [4 * size, 4.5 * size]);
 }
 
-function drawFacade(pen, points, size, colour = INK) {
+export function drawFacade(pen, points, size, colour = INK) {
   pen.lineCap = "butt";
   strokeLine(pen, points, "#fff", 6.5 * size);
   strokeLine(pen, points, colour, 4.5 * size);
@@ -44,7 +50,7 @@ function drawFacade(pen, points, size, colour = INK) {
 }
 
 /** Another facade that a link could use. It is thin if no panel there meets the target alone. */
-function drawOption(pen, points, colour, isEnough) {
+export function drawOption(pen, points, colour, isEnough) {
   const width = isEnough ? 6 : 2.5;
   if (points.length === 1) return drawDisc(pen, points[0], width / 2 + 2, colour, "#2c4a3b", 1);
   pen.lineCap = "square"; // So that a wall of one metre still shows.
@@ -53,11 +59,11 @@ function drawOption(pen, points, colour, isEnough) {
   pen.lineCap = "round";
 }
 
-const drawTerminal = (pen, at, size, colour) =>
+export const drawTerminal = (pen, at, size, colour) =>
   drawDisc(pen, at, 3.1 * size, "#fff", colour, 1.7 * size);
 
 /** An arrowhead that stands on the wall and points the way the panel faces. */
-function drawPanel(pen, at, size, { azimuth_deg, existing }) {
+export function drawPanel(pen, at, size, { azimuth_deg, existing }) {
   const outline = new Path2D(azimuth_deg == null ? PANEL_DIAMOND : PANEL_ARROW);
   pen.save();
   pen.translate(at.x, at.y);
@@ -79,7 +85,7 @@ const glyphs = Object.fromEntries(
   Object.entries(STATUSES).map(([status, { glyph }]) => [status, new Path2D(glyph)]),
 );
 
-function drawBadge(pen, at, size, status) {
+export function drawBadge(pen, at, size, status) {
   pen.save();
   pen.translate(at.x, at.y);
   pen.scale(size, size);
@@ -89,14 +95,14 @@ function drawBadge(pen, at, size, status) {
 }
 
 /** The ring around a panel whose wall may not be as high as the plan assumed. */
-function drawAssumedRing(pen, at, size) {
+export function drawAssumedRing(pen, at, size) {
   pen.setLineDash([2 * size, 3.2 * size]);
   drawDisc(pen, at, 13.5 * size, "transparent", ASSUMED_INK, 1.2 * size);
   pen.setLineDash([]);
 }
 
 /** Hatch the canvas's current path. */
-function drawExcluded(pen) {
+export function drawExcluded(pen) {
   const tile = el("canvas", { width: 8, height: 8 });
   for (const shift of [-8, 0, 8]) {
     strokeLine(
@@ -117,7 +123,7 @@ function drawExcluded(pen) {
 }
 
 /** Tint the canvas's current path as the building that blocks a link. */
-function drawBlocker(pen) {
+export function drawBlocker(pen) {
   pen.fillStyle = "#f8dfce";
   pen.fill("evenodd");
   pen.strokeStyle = `${BLOCKED_RED}aa`;

@@ -1,18 +1,20 @@
 // Colours and signs. The hues are Okabe and Ito's, and no status is told by its colour alone.
 
-const INK = "#12263f";
-const PATH_BLUE = "#0072b2";
-const PANEL_YELLOW = "#ffd23f";
-const BLOCKED_RED = "#d55e00";
-const ASSUMED_FILL = "#efebe1";
-const ASSUMED_INK = "#8a5a00";
-const EXCLUDED_INK = "#a8558a";
-const HEIGHT_FILLS = ["#e9ecf0", "#dde2e8", "#ced5de", "#bcc5d1", "#a7b3c2"];
-const QUALITY_FILLS = ["#f4f19a", "#c3e27a", "#7cc765", "#2f9e58", "#0b6b45"];
-const FONT = getComputedStyle(document.body).fontFamily;
+import { svg } from "./dom.js";
+
+export const INK = "#12263f";
+export const PATH_BLUE = "#0072b2";
+export const PANEL_YELLOW = "#ffd23f";
+export const BLOCKED_RED = "#d55e00";
+export const ASSUMED_FILL = "#efebe1";
+export const ASSUMED_INK = "#8a5a00";
+export const EXCLUDED_INK = "#a8558a";
+export const HEIGHT_FILLS = ["#e9ecf0", "#dde2e8", "#ced5de", "#bcc5d1", "#a7b3c2"];
+export const QUALITY_FILLS = ["#f4f19a", "#c3e27a", "#7cc765", "#2f9e58", "#0b6b45"];
+export const FONT = getComputedStyle(document.body).fontFamily;
 
 // A glyph is a stroked path around the origin, inside a radius of 7.
-const STATUSES = {
+export const STATUSES = {
   served: { label: "Served", colour: PATH_BLUE, glyph: "M-3.2 .2l2.2 2.3 4.2-4.8" },
   direct: { label: "Clear line", colour: "#00875f", glyph: "M-3.4 0h6.8" },
   not_selected: { label: "Left out", colour: "#c98500", glyph: "M-1.6-2.8v5.6M1.6-2.8v5.6" },
@@ -39,11 +41,11 @@ const STATUSES = {
 };
 
 // A panel's sign stands on the origin and points north. A site with no azimuth gets a diamond.
-const PANEL_ARROW = "M-5.5 1.5L0-12.5 5.5 1.5z";
-const PANEL_BASE = "M-6 1.5h12";
-const PANEL_DIAMOND = "M0-7l7 7-7 7-7-7z";
+export const PANEL_ARROW = "M-5.5 1.5L0-12.5 5.5 1.5z";
+export const PANEL_BASE = "M-6 1.5h12";
+export const PANEL_DIAMOND = "M0-7l7 7-7 7-7-7z";
 
-const statusBadge = (status) =>
+export const statusBadge = (status) =>
   svg(
     "svg",
     { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },

@@ -1,6 +1,14 @@
 // The head of the side panel: what the plan achieves, what it costs and what to check.
 
-const statusCounts = Object.keys(STATUSES)
+import { byId, el, facts, figure, fill, present } from "./dom.js";
+import {
+  besideHeadline, count, headline, measure, metres, money, number, outage, probability,
+} from "./format.js";
+import { plan } from "./model.js";
+import { data } from "./page.js";
+import { STATUSES } from "./theme.js";
+
+export const statusCounts = Object.keys(STATUSES)
   .map((status) => [status, plan.links.filter((link) => link.status === status).length])
   .filter(([, amount]) => amount > 0);
 
@@ -35,12 +43,12 @@ function solverVerdict({ algorithm, status, gap }) {
 }
 
 /** A batch names a job "district · variant · city", which is too long for one heading. */
-function showTitle() {
+export function showTitle() {
   const [first, ...rest] = data.name.split(" · ");
   fill(byId("title"), first, rest.length > 0 && [" ", el("small", {}, rest.join(" · "))]);
 }
 
-function showTotals() {
+export function showTotals() {
   const {
     summary,
     settings: { budget, solve },
@@ -100,7 +108,7 @@ function showTotals() {
 }
 
 /** The warnings, and then the other notices, as elements. */
-function notes() {
+export function notes() {
   const { total, shapes } = plan.buildings;
   const cut = shapes.length < total && {
     level: "warning",
@@ -114,7 +122,7 @@ function notes() {
   );
 }
 
-function showNotices() {
+export function showNotices() {
   const [warnings, others] = notes();
   const counts = [
     warnings.length && count(warnings.length, "warning"),
@@ -128,7 +136,7 @@ function showNotices() {
   fill(byId("notices"), summary, warnings, others).hidden = !counts.some(Boolean);
 }
 
-function assumptions() {
+export function assumptions() {
   const { radio, sites, panels, solve } = data.settings;
   const costs = [money(panels.fixed_cost), `${money(panels.cost_per_element)} an element`];
   if (panels.cost_per_height_m) costs.push(`${money(panels.cost_per_height_m)} a metre of height`);

@@ -1,8 +1,8 @@
 // Reads what packing.py writes. A point is in pixels of Web Mercator at PACKED_ZOOM.
 
-const PACKED_ZOOM = 22;
+export const PACKED_ZOOM = 22;
 
-function unpackIntegers(text) {
+export function unpackIntegers(text) {
   const bytes = atob(text);
   const values = new Float64Array(bytes.length);
   let found = 0;
@@ -27,7 +27,7 @@ function runningTotals(values) {
 }
 
 /** Polygons, lines or points, in flat arrays. */
-class Shapes {
+export class Shapes {
   constructor(packed) {
     this.firstRing = runningTotals(unpackIntegers(packed.rings));
     this.firstPoint = runningTotals(unpackIntegers(packed.sizes));
