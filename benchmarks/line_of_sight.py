@@ -17,7 +17,8 @@ from benchmarks.timing import Comparison, best_time
 from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.city import City, build_city
 from irsgeo.geometry.columns import cut_columns
-from irsgeo.geometry.sight import Sight, Terminals, look_in_groups
+from irsgeo.geometry.sight import Sight, look_in_groups
+from irsgeo.geometry.sites import Points
 from irsgeo.inputs import read_inputs
 
 SPACING_M, REACH_M, HEIGHTS_M = 2.0, 300.0, (4.0, 8.0, 12.0)
@@ -74,10 +75,9 @@ def compare(name: str, buildings: gpd.GeoDataFrame, points: gpd.GeoDataFrame) ->
 def our_sight(shapes: Objects, heights_m: Floats, ends_m: Floats) -> tuple[City, Sight]:
     """Build the city and look from every terminal."""
     city = build_city(shapes, heights_m, np.zeros(len(shapes)), np.ones(len(shapes), bool))
-    groups = look_in_groups(
-        cut_columns(city, SPACING_M), Terminals(*ends_m.T), REACH_M, HEIGHTS_M[-1]
-    )
-    return city, Sight(*map(np.concatenate, zip(*(part for _, part in groups), strict=True)))
+    groups = look_in_groups(cut_columns(city, SPACING_M), Points(*ends_m.T), REACH_M, HEIGHTS_M[-1])
+    first, *others = (part for _, part in groups)
+    return city, first.join(*others)
 
 
 def list_rays(city: City, ends_m: Floats) -> Rays:

@@ -1,6 +1,7 @@
-"""Array types, and the few operations on ragged arrays that NumPy lacks."""
+"""Array types, records of arrays, and the few operations on ragged arrays that NumPy lacks."""
 
-from typing import TypeAlias
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,34 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[np.object_]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A table whose columns are its fields: arrays, or other `Rows`, of one length."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Self:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    def join(self, *others: Self) -> Self:
+        """Return these rows, and then the others."""
+
+        def joined(first: Any, *rest: Any) -> Any:
+            return first.join(*rest) if isinstance(first, Rows) else np.concatenate((first, *rest))
+
+        tables = [vars(table) for table in (self, *others)]
+        return type(self)(**{name: joined(*(one[name] for one in tables)) for name in vars(self)})
+
+    def put(self, rows: Ints, others: Self) -> Self:
+        """Return a copy with `others` in the place of some rows."""
+        index = np.arange(len(self))
+        index[rows] = len(self) + np.arange(len(others))
+        return self.join(others)[index]
 
 
 def expand_ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
@@ -26,6 +55,15 @@ def first_in_group(group: Ints, *keys: Floats | Ints | Bools) -> Ints:
     """Return the index of each group's lowest member, by `keys` in turn, then by position."""
     order = np.lexsort((*reversed(keys), group))
     return order[np.flatnonzero(np.diff(group[order], prepend=-1))]
+
+
+def count_before(*keys: Ints) -> Ints:
+    """Return, for each row, how many earlier rows have the same keys."""
+    order, position = np.lexsort(keys), np.arange(len(keys[0]))
+    is_first = np.any([np.diff(key[order], prepend=key[order[:1]]) != 0 for key in keys], axis=0)
+    count = np.empty_like(position)
+    count[order] = position - np.maximum.accumulate(position * is_first)
+    return count
 
 
 def chunks(size: Ints, limit: int) -> list[slice]:

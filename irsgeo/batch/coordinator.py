@@ -3,10 +3,10 @@
 from collections import defaultdict, deque
 from dataclasses import dataclass, field, replace
 
-from irsgeo.batch.claims import Claims
 from irsgeo.batch.jobs import Job, Layout
 from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned, Record
 from irsgeo.batch.pool import Pool
+from irsgeo.batch.shared_sites import SharedSites
 from irsgeo.batch.store import Store, checksum
 from irsgeo.batch.work import Task
 from irsgeo.progress import Progress
@@ -48,7 +48,7 @@ class Coordinator:
 
     def __init__(self, layout: Layout, store: Store, pool: Pool, progress: Progress) -> None:
         self._jobs, self._store, self._pool, self._progress = layout.jobs, store, pool, progress
-        self._claims = {city.variant.folder: Claims(city) for city in layout.cities}
+        self._shared = {city.variant.folder: SharedSites(city) for city in layout.cities}
         self._queue: deque[_Order] = deque()
         self._records: dict[Job, Record] = {}
         self._failures: dict[Job, str] = {}
@@ -63,8 +63,8 @@ class Coordinator:
         """Settle every job."""
         self._resume()
         self._queue += _drafting_order([job for job in self._jobs if job not in self._drafts])
-        for claims in self._claims.values():
-            self._enter(claims)
+        for shared in self._shared.values():
+            self._enter(shared)
         self._report()
         for order, result in self._pool.drain(self._queue, self._report):
             job = order.job
@@ -74,7 +74,7 @@ class Coordinator:
                 self._decide(job)
             else:
                 self._drafts[job] = result.outcome if isinstance(result, Planned) else None
-                self._enter(self._claims[job.variant.folder])
+                self._enter(self._shared[job.variant.folder])
             self._report()
         return Results(self._records, self._failures, len(self._records.keys() - self._ran))
 
@@ -92,8 +92,8 @@ class Coordinator:
             if record and record.fingerprint == job.task().fingerprint():
                 self._records[job], self._drafts[job] = record, record.draft
 
-    def _enter(self, claims: Claims) -> None:
-        for job, rivals in claims.enter(self._drafts).items():
+    def _enter(self, shared: SharedSites) -> None:
+        for job, rivals in shared.enter(self._drafts).items():
             self._waits_for[job] = {rival for rival in rivals if rival not in self._settled}
             for rival in self._waits_for[job]:
                 self._holds_up[rival].append(job)
@@ -106,8 +106,8 @@ class Coordinator:
         while ready:
             job = ready.pop()
             if record := self._records.get(job):
-                claims = self._claims[job.variant.folder]
-                borrowed = claims.to_borrow(job, record.draft, self._settled)
+                shared = self._shared[job.variant.folder]
+                borrowed = shared.to_borrow(job, record.draft, self._settled)
                 if not self._is_current(job, borrowed):
                     self._queue.appendleft(_Order(job, borrowed, record.fingerprint))
                     continue

@@ -9,9 +9,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.geometry.sites import panel_width_m, points_of
+from irsgeo.geometry.sites import Points, panel_width_m
 from irsgeo.inputs.records import Inputs
-from irsgeo.planning.scene.demands import cover_m
+from irsgeo.planning.scene.terminals import cover_m
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
 
@@ -33,7 +33,7 @@ class IndexedCity:
         whole, ends = self.inputs, self._ends[links]
         ends_m = whole.terminals[["x_m", "y_m"]].to_numpy(float)[ends]
         margin_m = _SLACK_M + self.widest_panel_m(scenario)
-        reach_m = cover_m(scenario) + margin_m
+        reach_m = cover_m(scenario.sites) + margin_m
         terminals_m = np.unique(ends_m[np.isfinite(ends_m[..., 0])], axis=0)
         hosts = self._buildings.near(terminals_m, reach_m)
 
@@ -45,7 +45,7 @@ class IndexedCity:
         existing, sites = in_reach(self._existing), in_reach(self._sites)
         points = np.append(self._existing.shapes[existing], self._sites.shapes[sites])
         # A shorter line is wholly within reach of its ends.
-        is_long = np.linalg.norm(ends_m[:, 0] - ends_m[:, 1], axis=1) > 2 * cover_m(scenario)
+        is_long = np.linalg.norm(ends_m[:, 0] - ends_m[:, 1], axis=1) > 2 * cover_m(scenario.sites)
         lines = shapely.linestrings(ends_m[is_long])
         buildings = np.union1d(hosts, self._buildings.within(np.append(points, lines), margin_m))
         if len(buildings) == 0:
@@ -90,12 +90,12 @@ class IndexedCity:
 
     @cached_property
     def _existing(self) -> "_Index":
-        return _Index(points_of(self.inputs.existing))
+        return _Index(Points.of(self.inputs.existing).points)
 
     @cached_property
     def _sites(self) -> "_Index":
         sites = self.inputs.sites
-        return _Index(np.empty(0, object) if sites is None else points_of(sites))
+        return _Index(np.empty(0, object) if sites is None else Points.of(sites).points)
 
 
 class _Index:

@@ -11,7 +11,8 @@ from irsgeo.batch.coordinator import Results
 from irsgeo.batch.jobs import Job, Layout, VariantCity
 from irsgeo.batch.outcomes import Panel, Record
 from irsgeo.geometry.projection import LONLAT
-from irsgeo.planning.scene.mounting import with_widths
+from irsgeo.geometry.sites import panel_width_m
+from irsgeo.radio.link_budget import pitch_m
 from irsgeo.report.values import plain, records, rounded
 from irsgeo.text import natural_key
 
@@ -120,7 +121,9 @@ def _as_given(city: VariantCity) -> list[Panel]:
     """Return the existing panels as their file has them, for those that no job comes near."""
     inputs = city.reading.city.inputs
     lon, lat = inputs.frame.to_lonlat(*inputs.existing[["x_m", "y_m"]].to_numpy(float).T)
-    table = with_widths(inputs.existing, city.variant.scenario).assign(lon=lon, lat=lat)
+    pitch = pitch_m(city.variant.scenario.radio.frequency_ghz)
+    width_m = panel_width_m(inputs.existing["elements"].to_numpy(), pitch)
+    table = inputs.existing.assign(width_m=width_m, lon=lon, lat=lat)
     blank = dict.fromkeys(("district", "building", "building_name", "facade", "site"), "")
     rest = {"cost": 0.0, "existing": True, "assumed_height": False, "links": []}
     return [row | blank | rest for row in records(table)]

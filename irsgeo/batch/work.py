@@ -4,18 +4,15 @@ import hashlib
 import json
 import pickle
 import re
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any, Protocol, TypeVar
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Floats
 from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
 from irsgeo.errors import InputError
 from irsgeo.inputs.readers.placed import PANEL_TYPES
@@ -30,7 +27,6 @@ from irsgeo.scenario.loading import PATH_KEYS
 
 _FOLDERS = re.compile(r"(?<![\w:/.~-])(?:[A-Za-z]:)?[\\/]+(?:[^\\/'\"\n,;:]+[\\/]+)+")
 _LONGEST_CAUSE = 500
-_KEEP_OFF_M = 0.01
 
 
 @cache
@@ -77,7 +73,8 @@ AnyOrder = TypeVar("AnyOrder", bound=Order)
 def run_task(task: Task) -> Planned | Failed:
     """Plan one job. Whatever goes wrong is the job's failure, and not the batch's."""
     try:
-        plan = _plan_beside(task.inputs, Scenario.model_validate(task.settings), task.borrowed)
+        inputs = _with_existing(task.inputs, task.borrowed) if task.borrowed else task.inputs
+        plan = plan_inputs(inputs, Scenario.model_validate(task.settings))
         return Planned(_outcome(plan), plan_files(plan))
     except Exception as error:  # noqa: BLE001
         return failure_of(error)
@@ -108,53 +105,19 @@ def _column_bytes(column: pd.Series) -> bytes:
     return json.dumps(column.tolist()).encode()
 
 
-def _plan_beside(inputs: Inputs, scenario: Scenario, borrowed: list[Panel]) -> Plan:
-    """Plan with the borrowed panels as existing ones."""
-    if not borrowed:
-        return plan_inputs(inputs, scenario)
-    inputs = _with_existing(inputs, pd.DataFrame(borrowed))
-    while True:
-        plan = plan_inputs(inputs, scenario)
-        # Planning knows an existing panel only by its position, so it can take one off its wall.
-        # Each round rules out a site, so this ends.
-        clashes = _clashes(records(plan.panels), borrowed, scenario.sites.max_per_facade)
-        if not clashes:
-            return plan
-        spots = shapely.buffer(
-            shapely.points(*_position_m(inputs, pd.DataFrame(clashes))), _KEEP_OFF_M
-        )
-        taken = gpd.GeoDataFrame(
-            {"id": ["taken by another district"] * len(spots)}, geometry=spots, crs=inputs.frame.crs
-        )
-        inputs = replace(inputs, exclusions=_stacked(inputs.exclusions, taken))
-
-
-def _with_existing(inputs: Inputs, panels: pd.DataFrame) -> Inputs:
-    x_m, y_m = _position_m(inputs, panels)
+def _with_existing(inputs: Inputs, borrowed: list[Panel]) -> Inputs:
+    """Add borrowed panels to the existing ones, each with the `facade` that it is on."""
+    panels = pd.DataFrame(borrowed)
+    x_m, y_m = inputs.frame.to_metres(*panels[["lon", "lat"]].to_numpy(float).T)
     panels = panels.assign(x_m=x_m, y_m=y_m).astype(PANEL_TYPES)
     sites = inputs.sites
     if sites is not None:
         # A site on no wall would be aimed anew, and then seem to be free beside its own panel.
         aimed = panels[panels["facade"] == ""].set_index("site")["azimuth_deg"]
         sites = sites.assign(azimuth_deg=sites["azimuth_deg"].fillna(sites["id"].map(aimed)))
-    existing = _stacked(inputs.existing, panels[list(PANEL_TYPES)])
+    panels = panels[[*PANEL_TYPES, "facade"]]
+    existing = pd.concat([inputs.existing, panels]) if len(inputs.existing) else panels
     return replace(inputs, sites=sites, existing=existing)
-
-
-def _clashes(panels: list[Panel], borrowed: list[Panel], max_per_facade: int) -> list[Panel]:
-    """Return the new panels that share a site with a borrowed one, or overfill its facade."""
-    ids, sites, facades = ({one[key] for one in borrowed} for key in ("id", "site", "facade"))
-    load = Counter(one["facade"] for one in [*borrowed, *(p for p in panels if p["id"] not in ids)])
-    full = {facade for facade in facades if facade and load[facade] > max_per_facade}
-    return [p for p in panels if not p["existing"] and (p["site"] in sites or p["facade"] in full)]
-
-
-def _position_m(inputs: Inputs, panels: pd.DataFrame) -> tuple[Floats, Floats]:
-    return inputs.frame.to_metres(panels["lon"].to_numpy(float), panels["lat"].to_numpy(float))
-
-
-def _stacked(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([first, second], ignore_index=True) if len(first) else second
 
 
 def _outcome(plan: Plan) -> Outcome:

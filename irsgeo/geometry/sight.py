@@ -7,15 +7,16 @@ the answer, only the work.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from irsgeo.arrays import Bools, Floats, Ints, chunks, expand_ranges
+from irsgeo.arrays import Bools, Floats, Ints, Rows, chunks, expand_ranges
 from irsgeo.errors import InputError
 from irsgeo.geometry.city import City
 from irsgeo.geometry.columns import STANDOFF_M, Columns
 from irsgeo.geometry.horizon import TURN, Horizon, bearing
+from irsgeo.geometry.sites import Points
 
 MAX_COLUMNS_IN_REACH = 5_000_000
 _GROUP = 32
@@ -23,15 +24,8 @@ _NEAR_M = 50.0
 _PAIRS_AT_ONCE = 1 << 16
 
 
-class Terminals(NamedTuple):
-    """Points that are outdoors or above a roof."""
-
-    x_m: Floats
-    y_m: Floats
-    height_m: Floats
-
-
-class Sight(NamedTuple):
+@dataclass(frozen=True)
+class Sight(Rows):
     """Pairs of a terminal and a column that it sees at `clear_m` and above, sorted by both."""
 
     terminal: Ints
@@ -39,7 +33,8 @@ class Sight(NamedTuple):
     clear_m: Floats
 
 
-class _WallViews(NamedTuple):
+@dataclass(frozen=True)
+class _WallViews(Rows):
     """Walls as terminals see them. For a point p, `p · inverse` is above 1 behind the wall."""
 
     terminal: Ints
@@ -54,16 +49,9 @@ class _WallViews(NamedTuple):
     faces: Bools
     blocks: Bools
 
-    def take(self, keep: Bools) -> "_WallViews":
-        index = np.flatnonzero(keep)
-        return _WallViews._make(field[index] for field in self)
-
-    def join(self, other: "_WallViews") -> "_WallViews":
-        return _WallViews._make(map(np.concatenate, zip(self, other, strict=True)))
-
 
 def look_in_groups(
-    columns: Columns, terminals: Terminals, reach_m: float, top_m: float
+    columns: Columns, terminals: Points, reach_m: float, top_m: float
 ) -> Iterator[tuple[int, Sight]]:
     """Find the columns that terminals see, within `reach_m` on the ground and up to `top_m`.
 
@@ -73,15 +61,15 @@ def look_in_groups(
     # Enough terminals to spread NumPy's overhead, and few enough to stay in the cache.
     spacing_m = columns.width_m.max(initial=0)
     size = int(np.clip(_GROUP * (spacing_m / 2) * (300 / max(reach_m, 300)) ** 2, 1, _GROUP))
-    for first in range(0, len(terminals.x_m), size):
-        group = Terminals(*(values[first : first + size] for values in terminals))
+    for first in range(0, len(terminals), size):
+        group = terminals[first : first + size]
         sight = _look(columns, group, reach_m, top_m)
-        yield first + len(group.x_m), sight._replace(terminal=sight.terminal + first)
+        yield first + len(group), replace(sight, terminal=sight.terminal + first)
 
 
-def _look(columns: Columns, terminals: Terminals, reach_m: float, top_m: float) -> Sight:
+def _look(columns: Columns, terminals: Points, reach_m: float, top_m: float) -> Sight:
     city = columns.city
-    horizon = Horizon(len(terminals.x_m), reach_m * 1.0001)
+    horizon = Horizon(len(terminals), reach_m * 1.0001)
     terminal, building = city.around(terminals.x_m, terminals.y_m, reach_m + STANDOFF_M)
     _check_size(columns, terminal, building)
     x_m = city.centre_x_m[building] - terminals.x_m[terminal]
@@ -100,9 +88,7 @@ def _look(columns: Columns, terminals: Terminals, reach_m: float, top_m: float) 
     far_views = _view_walls(city, terminals, terminal[far], building[far])
     _hide_behind(horizon, far_views, terminals, top_m)
 
-    views = views.take(_may_show(horizon, views)).join(
-        far_views.take(_may_show(horizon, far_views))
-    )
+    views = views[_may_show(horizon, views)].join(far_views[_may_show(horizon, far_views)])
     return _clear_columns(columns, terminals, views, horizon, reach_m, top_m)
 
 
@@ -115,7 +101,7 @@ def _check_size(columns: Columns, terminal: Ints, building: Ints) -> None:
         )
 
 
-def _view_walls(city: City, terminals: Terminals, terminal: Ints, building: Ints) -> _WallViews:
+def _view_walls(city: City, terminals: Points, terminal: Ints, building: Ints) -> _WallViews:
     walls = city.walls
     pair, wall = walls.of(building)
     rise_m = (city.height_m[building] - terminals.height_m[terminal])[pair]
@@ -152,7 +138,7 @@ def _view_walls(city: City, terminals: Terminals, terminal: Ints, building: Ints
     )
 
 
-def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Terminals, top_m: float) -> None:
+def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Points, top_m: float) -> None:
     """Past some distance, a wall above the terminal hides even the highest site."""
     tall = np.flatnonzero(views.rise_m > 0)
     terminal, start, span = views.terminal[tall], views.start[tall], views.span[tall]
@@ -182,7 +168,7 @@ def _may_show(horizon: Horizon, views: _WallViews) -> Bools:
 
 def _clear_columns(
     columns: Columns,
-    terminals: Terminals,
+    terminals: Points,
     views: _WallViews,
     horizon: Horizon,
     reach_m: float,
@@ -205,7 +191,7 @@ def _clear_columns(
     kept = kept[order]
     terminal, column = terminal[kept], column[kept]
 
-    climb_m = _climb_to_clear_m(views.take(views.blocks), key[order], x_m[kept], y_m[kept])
+    climb_m = _climb_to_clear_m(views[views.blocks], key[order], x_m[kept], y_m[kept])
     clear_m = terminals.height_m[terminal] + climb_m
     roof_m = columns.city.height_m[columns.city.walls.building[wall[kept]]]
     seen = np.flatnonzero(clear_m <= np.minimum(roof_m, top_m))

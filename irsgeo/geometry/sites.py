@@ -1,15 +1,13 @@
-"""Sites: places on a wall for a panel's centre, and the room that there is around each.
+"""Spots: places for a panel's centre, and the room that there is around each."""
 
-A table of sites has `x_m`, `y_m`, `height_m`, the outward `normal_x` and `normal_y`, `building`
-and `facade` (indices into the city, -1 off a wall), `along_m` from the facade's left end, and
-`room_m`, the side of the largest square that fits there.
-"""
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows
 from irsgeo.geometry.city import City
 from irsgeo.geometry.columns import STANDOFF_M, Columns
 
@@ -19,9 +17,67 @@ LOWEST_SITE_M = 2.5
 _FLUSH_M = 0.02
 
 
-def points_of(table: pd.DataFrame) -> Objects:
-    """Return a table's `x_m` and `y_m` as points."""
-    return np.asarray(shapely.points(table[["x_m", "y_m"]].to_numpy(float)))
+@dataclass(frozen=True)
+class Points(Rows):
+    """Points in the local frame."""
+
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats
+
+    @staticmethod
+    def of(table: pd.DataFrame) -> "Points":
+        """Take a table's columns of the same names."""
+        return Points(*table[["x_m", "y_m", "height_m"]].to_numpy(float).T)
+
+    @property
+    def xyz_m(self) -> Floats:
+        """One row a point."""
+        return np.column_stack((self.x_m, self.y_m, self.height_m))
+
+    @property
+    def points(self) -> Objects:
+        """As shapely's, seen from above."""
+        return np.asarray(shapely.points(self.x_m, self.y_m))
+
+
+@dataclass(frozen=True)
+class Spots(Points):
+    """Places for a panel's centre.
+
+    Attributes:
+        normal_x: With `normal_y`, the way that it faces; NaN for every way.
+        building: With `facade`, an index into the city; -1 off a wall.
+        owner: The building that it is on or stands against, or -1.
+        along_m: From the facade's left end.
+        cell: Its number along the facade, from 1; 0 for one that the user placed.
+        room_m: The side of the largest square that fits there.
+    """
+
+    normal_x: Floats
+    normal_y: Floats
+    building: Ints
+    facade: Ints
+    owner: Ints
+    along_m: Floats
+    cell: Ints
+    room_m: Floats
+
+    @staticmethod
+    def free(points: Points, normal_x: Floats, normal_y: Floats, owner: Ints) -> "Spots":
+        """Describe spots on no wall."""
+        none, cell = np.full(len(points), -1), np.zeros(len(points), np.int64)
+        along_m, room_m = np.full(len(points), np.nan), np.full(len(points), np.inf)
+        position = points.x_m, points.y_m, points.height_m
+        return Spots(*position, normal_x, normal_y, none, none, owner, along_m, cell, room_m)
+
+    def facing(self, other: Self) -> Floats:
+        """Return the cosine of the angle between the ways that two sets of spots face."""
+        return self.normal_x * other.normal_x + self.normal_y * other.normal_y
+
+    def is_indoors(self, city: City) -> Bools:
+        """Tell which are on no wall, and inside a building."""
+        return (self.facade < 0) & (city.holder(self.x_m, self.y_m, self.height_m) >= 0)
 
 
 def panel_width_m(elements: Floats | Ints, pitch_m: float) -> Floats:
@@ -34,10 +90,10 @@ def elements_that_fit(room_m: Floats, pitch_m: float) -> Floats:
     return np.asarray(np.floor(room_m / pitch_m + 1e-6) ** 2)
 
 
-def column_sites(
+def column_spots(
     columns: Columns, column: Ints, heights_m: Floats, panel_widths_m: tuple[Floats, Floats]
-) -> pd.DataFrame:
-    """Put a site at each height that is under the roof, on some columns.
+) -> tuple[Ints, Spots]:
+    """Put a spot at each height that is under the roof, on some columns.
 
     Args:
         columns: The city's columns.
@@ -46,7 +102,7 @@ def column_sites(
         panel_widths_m: For each building, the widths of its smallest and largest panel.
 
     Returns:
-        Sites, by column and then by height, with their `column` and its `cell` on the facade.
+        Each spot's column, and the spots, by column and then by height.
     """
     city = columns.city
     wall = columns.wall_of(column)
@@ -68,35 +124,33 @@ def column_sites(
     headroom_m = np.where(is_low[at], np.inf, np.minimum(gaps_m[:-1], gaps_m[1:])[level])
     along_m = columns.along_m(column, facade)
     floor_m = hidden_up_to_m(city, wall, along_m, width_m)
-    sites = wall_sites(city, wall[at], along_m[at], height_m[at, level], floor_m[at])
-    return sites.assign(
-        room_m=np.minimum(sites["room_m"], np.minimum(width_m[at], headroom_m)),
-        column=column[at],
+    spots = wall_spots(city, wall[at], along_m[at], height_m[at, level], floor_m[at])
+    return column[at], replace(
+        spots,
+        room_m=np.minimum(spots.room_m, np.minimum(width_m[at], headroom_m)),
         cell=(column - columns.facade_start[facade] + 1)[at],
     )
 
 
-def wall_sites(
-    city: City, wall: Ints, along_m: Floats, height_m: Floats, floor_m: Floats
-) -> pd.DataFrame:
-    """Describe sites on walls that are bare from `floor_m` up. `along_m` is along the facade."""
+def wall_spots(city: City, wall: Ints, along_m: Floats, height_m: Floats, floor_m: Floats) -> Spots:
+    """Describe spots on walls that are bare from `floor_m` up. `along_m` is along the facade."""
     facades = city.facades
     facade, building = facades.wall_facade[wall], city.walls.building[wall]
     x_m, y_m = city.walls.point(wall, along_m - facades.wall_along_m[wall], STANDOFF_M)
     beside_m = np.minimum(along_m, facades.length_m[facade] - along_m)
     above_and_below_m = np.minimum(city.height_m[building] - height_m, height_m - floor_m)
-    return pd.DataFrame(
-        {
-            "x_m": x_m,
-            "y_m": y_m,
-            "height_m": height_m,
-            "normal_x": facades.normal_x[facade],
-            "normal_y": facades.normal_y[facade],
-            "building": building,
-            "facade": facade,
-            "along_m": along_m,
-            "room_m": np.maximum(2 * np.minimum(beside_m, above_and_below_m), 0),
-        }
+    return Spots(
+        x_m=x_m,
+        y_m=y_m,
+        height_m=height_m,
+        normal_x=facades.normal_x[facade],
+        normal_y=facades.normal_y[facade],
+        building=building,
+        facade=facade,
+        owner=building,
+        along_m=along_m,
+        cell=np.zeros(len(wall), np.int64),
+        room_m=np.maximum(2 * np.minimum(beside_m, above_and_below_m), 0),
     )
 
 

@@ -1,11 +1,12 @@
 """Puts points that users drew where they were meant: terminals outdoors, panels on walls."""
 
-import numpy as np
-import pandas as pd
+from dataclasses import dataclass
 
-from irsgeo.arrays import Bools, Floats, Ints, first_in_group
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats, Ints, Rows, first_in_group
 from irsgeo.geometry.city import City
-from irsgeo.geometry.sites import PARTY_GAP_M, hidden_up_to_m, wall_sites
+from irsgeo.geometry.sites import PARTY_GAP_M, Points, Spots, hidden_up_to_m, wall_spots
 
 WALL_MOUNTED_M = 0.5
 _BRACKET_M = 0.1
@@ -75,24 +76,29 @@ def _ways_out(
     )
 
 
-def snap_to_walls(city: City, points: pd.DataFrame, reach_m: float) -> pd.DataFrame:
-    """Put panels on the nearest wall within reach that has room for them.
+@dataclass(frozen=True)
+class Snaps(Rows):
+    """Points on each wall in their reach: by point, then those that fit, then the nearest.
 
-    Args:
-        city: The buildings.
-        points: `x_m`, `y_m`, `height_m` and the panel's `width_m`, under a `RangeIndex`.
-        reach_m: The farthest that a point may be from its wall.
-
-    Returns:
-        Sites under the points' index, with `moved_m`, `floor_m` and `fits`. A point with no wall
-        in reach has no row. One that fits on none has its nearest wall, to tell the user why.
+    Attributes:
+        floor_m: The height from which the wall is bare there.
     """
-    x_m, y_m = points["x_m"].to_numpy(float), points["y_m"].to_numpy(float)
+
+    point: Ints
+    spots: Spots
+    moved_m: Floats
+    floor_m: Floats
+    fits: Bools
+
+
+def snap_to_walls(city: City, points: Points, width_m: Floats, reach_m: float) -> Snaps:
+    """Put panels of some widths on each wall that is within `reach_m` of them."""
+    x_m, y_m = points.x_m, points.y_m
     point, wall, along_m, _ = _walls_near(city, x_m, y_m, reach_m)
     hosts = city.has_walls[city.walls.building[wall]]
     point, wall, along_m = point[hosts], wall[hosts], along_m[hosts]
 
-    facades, width_m = city.facades, points["width_m"].to_numpy(float)[point]
+    facades, width_m = city.facades, width_m[point]
     facade = facades.wall_facade[wall]
     edge_m = np.minimum(width_m, facades.length_m[facade]) / 2
     along_m = np.clip(
@@ -100,15 +106,12 @@ def snap_to_walls(city: City, points: pd.DataFrame, reach_m: float) -> pd.DataFr
     )
     wall = facades.wall_at(facade, along_m)
     floor_m = hidden_up_to_m(city, wall, along_m, width_m)
-    sites = wall_sites(city, wall, along_m, points["height_m"].to_numpy(float)[point], floor_m)
+    spots = wall_spots(city, wall, along_m, points.height_m[point], floor_m)
 
-    moved_m = np.hypot(sites["x_m"].to_numpy() - x_m[point], sites["y_m"].to_numpy() - y_m[point])
+    moved_m = np.hypot(spots.x_m - x_m[point], spots.y_m - y_m[point])
     # Files round heights, which must not push a panel that touches the eaves off its wall.
-    fits = sites["room_m"].to_numpy() >= width_m - 0.01
-    best = first_in_group(point, ~fits, moved_m, wall)
-    return (
-        sites.assign(moved_m=moved_m, floor_m=floor_m, fits=fits).iloc[best].set_axis(point[best])
-    )
+    fits = spots.room_m >= width_m - 0.01
+    return Snaps(point, spots, moved_m, floor_m, fits)[np.lexsort((wall, moved_m, ~fits, point))]
 
 
 def _walls_near(

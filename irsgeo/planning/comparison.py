@@ -63,26 +63,26 @@ def compare(
     )
     check_objective(scenario, len(inputs.links))
     import_module("cvxpy")  # Or the first algorithm that uses it would be timed with its import.
-    trials = _Trials(survey(inputs, scenario, progress), scenario)
+    variants = _Variants(survey(inputs, scenario, progress), scenario)
 
     studies: list[tuple[str, dict[str, Any]]] = [
         *(("algorithm", {"solve.algorithm": name}) for name in ALGORITHMS),
         *(("duplex", {"radio.duplex": mode}) for mode in ("full", "half")),
         *(
             ("budget", {"budget.max_cost": cost})
-            for cost in (_budget_steps(trials) if budgets is None else sorted(budgets))
+            for cost in (_budget_steps(variants) if budgets is None else sorted(budgets))
         ),
     ]
     rows = []
     for done, (study, overrides) in enumerate(studies):
         progress("Comparing plans", done, len(studies))
-        rows.append({"study": study, **trials.row(overrides)})
+        rows.append({"study": study, **variants.row(overrides)})
     table = pd.DataFrame(rows).astype({"max_cost": float, "gap": float})
-    notices = tuple(dict.fromkeys((*trials.surveyed.notices, *trials.notices)))
+    notices = tuple(dict.fromkeys((*variants.surveyed.notices, *variants.notices)))
     return Comparison(scenario, table, notices, inputs.files)
 
 
-class _Trials:
+class _Variants:
     """Solves variants of a scenario, each only once."""
 
     def __init__(self, surveyed: Survey, scenario: Scenario) -> None:
@@ -98,32 +98,32 @@ class _Trials:
         return self._rows[key]
 
     def _solve(self, variant: Scenario) -> dict[str, Any]:
-        coverage, solver, notices = solve_survey(self.surveyed, variant)
+        built, solver, notices = solve_survey(self.surveyed, variant)
         self.notices += notices
-        links, panels = self.surveyed.network.links, coverage.panels
-        has_one_outage = len(links) == 1 and coverage.has_path[0]
+        links, panels = self.surveyed.demands, built.panels
+        has_one_outage = len(links) == 1 and built.has_path[0]
         return {
             "algorithm": solver.algorithm,
             "duplex": variant.radio.duplex,
             "max_cost": variant.budget.max_cost,
             "links": len(links),
-            "served": int(coverage.served.sum()),
-            "served_weight": float(links["weight"][coverage.served].sum()),
-            "log10_outage": coverage.log_outage[0] / np.log(10) if has_one_outage else np.nan,
+            "served": int(built.served.sum()),
+            "served_weight": float(links.weight[built.served].sum()),
+            "log10_outage": built.log_outage[0] / np.log(10) if has_one_outage else np.nan,
             "panels": len(panels),
-            "elements": int(panels["elements"].sum()),
-            "cost": float(panels["cost"].sum()),
+            "elements": int(panels.elements.sum()),
+            "cost": float(panels.cost.sum()),
             "status": solver.status,
             "gap": solver.gap,
             "seconds": solver.seconds,
         }
 
 
-def _budget_steps(trials: _Trials) -> list[float]:
-    scenario = trials.scenario
+def _budget_steps(variants: _Variants) -> list[float]:
+    scenario = variants.scenario
     if scenario.solve.objective == "serve":
-        top = trials.row({"budget.max_cost": None})["cost"]
+        top = variants.row({"budget.max_cost": None})["cost"]
     else:  # A lower outage can always be bought, so look on both sides of the present budget.
-        top = 2 * (scenario.budget.max_cost or trials.row({})["cost"])
+        top = 2 * (scenario.budget.max_cost or variants.row({})["cost"])
     steps = np.arange(1, _BUDGET_STEPS + 1) * (top / _BUDGET_STEPS)
     return sorted({*steps.tolist(), *filter(None, [scenario.budget.max_cost])})

@@ -7,25 +7,25 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Bools, Ints
+from irsgeo.arrays import Ints
 from irsgeo.errors import InputError
-from irsgeo.geometry.sites import points_of
+from irsgeo.geometry.sites import Points, panel_width_m
 from irsgeo.geometry.snapping import snap_to_walls
 from irsgeo.inputs import Source, read_inputs, read_panels
 from irsgeo.notices import Notice, amount, counted
-from irsgeo.planning.assess.assessment import cover
+from irsgeo.planning.assess.assessment import assess
 from irsgeo.planning.assess.simulation import with_simulation
 from irsgeo.planning.explain.assembly import assemble
 from irsgeo.planning.paths.survey import Survey, survey
 from irsgeo.planning.plan import Plan
-from irsgeo.planning.problem.selection import join_panels, limits_of
-from irsgeo.planning.scene.demands import XYZ
-from irsgeo.planning.scene.mounting import SNAP_M, mount, overlaps, refuse_overlaps, with_widths
-from irsgeo.planning.scene.sites import with_terms
+from irsgeo.planning.problem.selection import limits_of
+from irsgeo.planning.scene.mounting import SNAP_M, by_position, overlaps, refuse_overlaps
+from irsgeo.planning.scene.scene import Scene
+from irsgeo.planning.scene.sites import Panels
 from irsgeo.progress import Progress, silent
 from irsgeo.report.basemap import check_basemap
 from irsgeo.results import SolverReport
-from irsgeo.scenario import Scenario
+from irsgeo.scenario.choice import BudgetSettings
 from irsgeo.scenario.loading import ScenarioLike, as_scenario
 
 # Files round a position by less than this, and nobody moves a panel by so little.
@@ -67,66 +67,54 @@ def evaluate(
     if not isinstance(panels, pd.DataFrame):
         inputs = replace(inputs, files=(*inputs.files, Path(panels)))
     surveyed = survey(inputs, scenario, progress)
-    placed, placing = _place(with_widths(points, scenario), surveyed, scenario)
-    breaches = _breaches(placed, scenario)
+    placed, placing = _place(by_position(points), surveyed)
 
     # A plan's own file repeats the existing panels, perhaps moved.
     known = surveyed.existing
-    repeated = known["id"].isin(placed["id"][placed["existing"]]).to_numpy(copy=True)
-    repeated[overlaps(known, placed[placed["existing"]])[0]] = True
+    repeated = np.isin(known.id, placed.id[placed.existing])
+    repeated[overlaps(known, placed[placed.existing])[0]] = True
     known = known[~repeated]
-    known = known.assign(
-        id=known["id"].mask(known["id"].isin(placed["id"]), known["id"] + " (existing)")
-    )
-    everything = join_panels(placed, known)
+    ids = np.where(np.isin(known.id, placed.id), known.id + " (existing)", known.id)
+    everything = placed.join(replace(known, id=ids))
     refuse_overlaps(everything)
-    breaches += _crowded_facades(everything, scenario)
+    breaches = _breaches(everything, scenario.budget, scenario.sites.max_per_facade)
 
-    coverage = cover(surveyed, everything, scenario)
+    built = assess(surveyed, everything, scenario.sites, scenario.radio)
     solver = SolverReport("evaluate", "feasible", None, 0.0, {"within_limits": not breaches})
-    plan = assemble(surveyed, scenario, coverage, solver, [*notices, *placing, *breaches])
-    return Plan(**vars(with_simulation(plan, surveyed, coverage, progress) if simulate else plan))
+    plan = assemble(surveyed, scenario, built, solver, [*notices, *placing, *breaches])
+    return Plan(**vars(with_simulation(plan, surveyed, built, progress) if simulate else plan))
 
 
-def _place(
-    points: pd.DataFrame, surveyed: Survey, scenario: Scenario
-) -> tuple[pd.DataFrame, list[Notice]]:
+def _place(given: pd.DataFrame, surveyed: Survey) -> tuple[Panels, list[Notice]]:
     """Put each panel on its site or wall, and price it."""
-    points = points.sort_values([*XYZ, "id"], ignore_index=True)
-    site = _site_under(points, surveyed)
-    on_site = surveyed.sites.iloc[site[site >= 0]].set_axis(points.index[site >= 0])
-    # On a site, a panel keeps the site's own position and terms, and so its plan's very numbers.
-    kept = on_site.assign(
-        site=on_site["id"], **points.loc[site >= 0, ["id", "elements", "width_m", "existing"]]
+    site = _site_under(given, surveyed)
+    on_site, rest = given[site >= 0], given[site < 0]
+    # On a site, a panel keeps the site's own position and prices, and so its plan's very numbers.
+    kept = surveyed.mounting.rules.panels(
+        surveyed.sites[site[site >= 0]],
+        on_site["id"].to_numpy(object),
+        on_site["elements"].to_numpy(np.int64),
+        on_site["existing"].to_numpy(bool),
     )
-
-    rest = points[site < 0].reset_index(drop=True)
-    mounted, notices = mount(rest, surveyed.ground, surveyed.network, scenario, "Panels")
-    if len(surveyed.ground.buildings):
-        may_stand_free = rest["existing"].to_numpy(bool)
+    mounted, notices = surveyed.mounting.panels(rest, "Panels")
+    if len(surveyed.scene.buildings):
+        off_wall = (mounted.facade < 0) & ~mounted.existing
         if surveyed.inputs.sites is not None:
-            may_stand_free = may_stand_free | _is_at(rest, surveyed.inputs.sites)
-        _refuse_off_wall(rest[(mounted["facade"] < 0) & ~may_stand_free], surveyed)
-    priced = with_terms(mounted, surveyed.ground, surveyed.inputs.exclusions, scenario)
-    panels = join_panels(kept, priced.assign(site="", width_m=rest["width_m"]))
-    cost = panels["fixed_cost"] + panels["cost_per_element"] * panels["elements"]
-    existing = panels["existing"].astype(bool)
-    return panels.assign(cost=cost.mask(existing, 0.0), existing=existing), notices
+            off_wall[_within(mounted, Points.of(surveyed.inputs.sites))[0]] = False
+        _refuse_off_wall(mounted[off_wall], surveyed.scene)
+    return kept.join(mounted), notices
 
 
-def _site_under(points: pd.DataFrame, surveyed: Survey) -> Ints:
+def _site_under(given: pd.DataFrame, surveyed: Survey) -> Ints:
     """Return the site that each panel stands on, fits and faces along with, or -1."""
-    sites = surveyed.sites
-    point, site = _within(points, sites)
-    turn_deg = points["azimuth_deg"].to_numpy()[point] - surveyed.ground.azimuth_deg(
-        sites.iloc[site]
-    )
+    points = Points.of(given)
+    point, site = _within(points, surveyed.sites)
+    sites = surveyed.sites[site]
+    turn_deg = given["azimuth_deg"].to_numpy()[point] - surveyed.scene.azimuth_deg(sites)
+    width_m = panel_width_m(given["elements"].to_numpy(float), surveyed.mounting.rules.pitch_m)
     same = (
-        (
-            np.abs(points["height_m"].to_numpy()[point] - sites["height_m"].to_numpy()[site])
-            < _SAME_PLACE_M
-        )
-        & (points["width_m"].to_numpy()[point] <= sites["room_m"].to_numpy()[site] + 1e-6)
+        (np.abs(points.height_m[point] - sites.height_m) < _SAME_PLACE_M)
+        & (width_m[point] <= sites.room_m + 1e-6)
         & ~(np.abs((turn_deg + 180) % 360 - 180) > 1)
     )
     found = np.full(len(points), -1)
@@ -134,64 +122,48 @@ def _site_under(points: pd.DataFrame, surveyed: Survey) -> Ints:
     return found
 
 
-def _is_at(points: pd.DataFrame, sites: pd.DataFrame) -> Bools:
-    return np.isin(np.arange(len(points)), _within(points, sites)[0])
+def _within(here: Points, there: Points) -> tuple[Ints, Ints]:
+    one, other = shapely.STRtree(there.points).query(here.points, "dwithin", distance=_SAME_PLACE_M)
+    return one, other
 
 
-def _within(points: pd.DataFrame, sites: pd.DataFrame) -> tuple[Ints, Ints]:
-    here, there = points_of(points), points_of(sites)
-    point, site = shapely.STRtree(there).query(here, "dwithin", distance=_SAME_PLACE_M)
-    return point, site
-
-
-def _refuse_off_wall(points: pd.DataFrame, surveyed: Survey) -> None:
-    if len(points) == 0:
+def _refuse_off_wall(panels: Panels, scene: Scene) -> None:
+    if len(panels) == 0:
         return
-    ground, first = surveyed.ground, points.iloc[0]
-    nearest = snap_to_walls(ground.city, points.iloc[:1].reset_index(drop=True), SNAP_M)
+    nearest = snap_to_walls(scene.city, panels[:1], panels.width_m[:1], SNAP_M)[:1]
     if len(nearest) == 0:
         cause = f"there is none within {SNAP_M:g} m. Move it onto a facade"
     else:
-        building, facade = nearest["building"].to_numpy(), nearest["facade"].iat[0]
-        roof_m, floor_m = ground.city.height_m[building[0]], nearest["floor_m"].iat[0]
+        building, facade = nearest.spots.building, nearest.spots.facade[0]
+        roof_m, floor_m = scene.city.height_m[building[0]], nearest.floor_m[0]
         wall = (
             "is hidden by a neighbour"
             if floor_m >= roof_m
-            else f"is {ground.city.facades.length_m[facade]:.3g} m long, and bare from "
+            else f"is {scene.city.facades.length_m[facade]:.3g} m long, and bare from "
             f"{floor_m:.3g} to {roof_m:.3g} m up"
         )
         cause = (
-            f"it is {first['width_m']:.2f} m wide and {first['height_m']:g} m up, and the nearest "
-            f"wall, on {ground.labels(building)[0]}, {wall}. Move it, or change its height_m"
+            f"it is {panels.width_m[0]:.2f} m wide and {panels.height_m[0]:g} m up, and the "
+            f"nearest wall, on {scene.labels(building)[0]}, {wall}. Move it, or change its height_m"
         )
-    others = points["id"].iloc[1:].tolist()
+    others = panels.id[1:].tolist()
     more = f" {len(others)} more are on none: {', '.join(others[:5])}." if others else ""
-    raise InputError(f"Panel {first['id']} is on no wall: {cause}.{more}")
+    raise InputError(f"Panel {panels.id[0]} is on no wall: {cause}.{more}")
 
 
-def _breaches(panels: pd.DataFrame, scenario: Scenario) -> list[Notice]:
-    new, limits = panels[~panels["existing"]], limits_of(scenario)
-    off_size = ~new["elements"].between(new["min_elements"], new["max_elements"])
-    forbidden = ~new["allowed"].astype(bool) | (new["exclusion"] != "")
+def _breaches(panels: Panels, budget: BudgetSettings, max_per_facade: int) -> list[Notice]:
+    new = panels[~panels.existing]
+    off_size = (new.elements < new.min_elements) | (new.elements > new.max_elements)
+    forbidden = ~new.allowed | (new.exclusion != "")
     notices = [
-        *counted("size_breach", "Panels outside the allowed sizes", new["id"][off_size], "warning"),
-        *counted("site_breach", "Panels where none is allowed", new["id"][forbidden], "warning"),
+        *counted("size_breach", "Panels outside the allowed sizes", new.id[off_size], "warning"),
+        *counted("site_breach", "Panels where none is allowed", new.id[forbidden], "warning"),
     ]
-    elements, cost = int(new["elements"].sum()), float(new["cost"].sum())
-    if not limits.allow(len(new), elements, cost):
-        budget = ", ".join(
-            f"{name} = {amount(value)}" for name, value in scenario.budget if value is not None
-        )
+    elements, cost = int(new.elements.sum()), float(new.cost.sum())
+    if not limits_of(budget).allow(len(new), elements, cost):
+        limits = ", ".join(f"{name} = {amount(at)}" for name, at in budget if at is not None)
         spent = f"{len(new)} new panels of {elements:,} elements cost {amount(cost)}"
-        message = f"Over budget ({budget}): {spent}."
-        notices.append(Notice("budget_breach", message, "warning"))
-    return notices
-
-
-def _crowded_facades(panels: pd.DataFrame, scenario: Scenario) -> list[Notice]:
-    sharing = panels.groupby("facade")["id"].transform("size")
-    crowded = (
-        (sharing > scenario.sites.max_per_facade) & (panels["facade"] >= 0) & ~panels["existing"]
-    )
+        notices.append(Notice("budget_breach", f"Over budget ({limits}): {spent}.", "warning"))
+    crowded = new.id[panels.count_on(new.facade) > max_per_facade]
     what = "Panels on a facade that has more than sites.max_per_facade"
-    return counted("facade_breach", what, panels["id"][crowded], "warning")
+    return notices + counted("facade_breach", what, crowded, "warning")

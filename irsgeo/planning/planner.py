@@ -5,7 +5,7 @@ import time
 from irsgeo.inputs import Source, read_inputs
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice
-from irsgeo.planning.assess.assessment import Coverage, cover
+from irsgeo.planning.assess.assessment import Assessment, assess
 from irsgeo.planning.explain.assembly import assemble
 from irsgeo.planning.paths.survey import Survey, survey
 from irsgeo.planning.plan import Plan
@@ -49,14 +49,14 @@ def plan_inputs(inputs: Inputs, scenario: Scenario, progress: Progress = silent)
     """Plan from inputs that have been read."""
     check_objective(scenario, len(inputs.links))
     surveyed = survey(inputs, scenario, progress)
-    coverage, solver, notices = solve_survey(surveyed, scenario, progress)
+    built, solver, notices = solve_survey(surveyed, scenario, progress)
     progress("Explaining the links", 0, 0)
-    return Plan(**vars(assemble(surveyed, scenario, coverage, solver, notices)))
+    return Plan(**vars(assemble(surveyed, scenario, built, solver, notices)))
 
 
 def solve_survey(
     surveyed: Survey, scenario: Scenario, progress: Progress = silent
-) -> tuple[Coverage, SolverReport, list[Notice]]:
+) -> tuple[Assessment, SolverReport, list[Notice]]:
     """Choose panels among a survey's sites, and judge them."""
     start = time.perf_counter()
     choice = choose(surveyed, scenario, progress)
@@ -64,5 +64,7 @@ def solve_survey(
     solver = SolverReport(
         scenario.solve.algorithm, choice.status, choice.gap, seconds, choice.details
     )
-    coverage = cover(surveyed, chosen_panels(surveyed, choice.elements, scenario), scenario)
-    return coverage, solver, [Notice("solver", remark, "warning") for remark in choice.remarks]
+    built = assess(
+        surveyed, chosen_panels(surveyed, choice.elements), scenario.sites, scenario.radio
+    )
+    return built, solver, [Notice("solver", remark, "warning") for remark in choice.remarks]

@@ -7,6 +7,7 @@ from irsgeo.geometry.city import build_city
 from irsgeo.geometry.columns import cut_columns
 from irsgeo.geometry.horizon import Horizon, bearing
 from irsgeo.geometry.rays import trace
+from irsgeo.geometry.sites import Points
 from tests.oracles import is_clear
 from tests.towns import random_town
 
@@ -21,9 +22,9 @@ def city_of(shapes, heights):
 
 
 def seen_from(columns, ends, reach_m):
-    terminals = sight.Terminals(*np.array(ends, float).T)
+    terminals = Points(*np.array(ends, float).T)
     parts = [part for _, part in sight.look_in_groups(columns, terminals, reach_m, max(HEIGHTS_M))]
-    terminal, column, clear_m = map(np.concatenate, zip(*parts, strict=True))
+    terminal, column, clear_m = vars(parts[0].join(*parts[1:])).values()
     return dict(zip(zip(terminal.tolist(), column.tolist(), strict=True), clear_m, strict=True))
 
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import shapely
@@ -8,7 +9,7 @@ from irsgeo.geometry.city import build_city
 from irsgeo.geometry.columns import cut_columns
 from irsgeo.geometry.facades import MAX_BOW_M
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.sites import column_sites, elements_that_fit, panel_width_m
+from irsgeo.geometry.sites import column_spots, elements_that_fit, panel_width_m
 
 
 def sites_of(shapes, heights, *, spacing_m=2.0, heights_m=(4, 8, 12), floors=0.0, walls=True):
@@ -21,9 +22,10 @@ def sites_of(shapes, heights, *, spacing_m=2.0, heights_m=(4, 8, 12), floors=0.0
     )
     columns = cut_columns(city, spacing_m)
     widths_m = np.full(count, 0.1), np.full(count, 0.4)
-    sites = column_sites(
+    _, spots = column_spots(
         columns, np.arange(columns.wall_start[-1]), np.array(heights_m, float), widths_m
     )
+    sites = pd.DataFrame(vars(spots))
     return city, sites[sites["room_m"] >= 0.1]
 
 

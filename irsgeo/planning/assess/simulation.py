@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.notices import counted
-from irsgeo.planning.assess.assessment import Coverage
+from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.progress import Progress
 from irsgeo.radio.simulation import simulate_outage
@@ -19,24 +19,24 @@ _FEWEST_OUTAGES, _WANTED_OUTAGES = 10, 400
 
 
 def with_simulation(
-    plan: PlanResult, survey: Survey, coverage: Coverage, progress: Progress
+    plan: PlanResult, survey: Survey, built: Assessment, progress: Progress
 ) -> PlanResult:
     """Add the simulated outages to a plan's links."""
-    link, ids = coverage.paths["link"].to_numpy(), survey.network.links["id"]
-    outage = np.maximum(np.exp(coverage.log_outage), 1e-30)
-    elements = np.bincount(link, coverage.paths["elements"], minlength=len(ids))
+    link, ids = built.paths.demand, survey.demands.id
+    outage = np.maximum(np.exp(built.log_outage), 1e-30)
+    elements = np.bincount(link, built.paths.elements, minlength=len(ids))
     draws = np.minimum(
         np.ceil(_WANTED_OUTAGES / outage), _MOST_ELEMENT_DRAWS // np.maximum(elements, 1)
     )
-    shows = coverage.has_path & (draws * outage >= _FEWEST_OUTAGES)
+    shows = built.has_path & (draws * outage >= _FEWEST_OUTAGES)
 
     found = np.full((len(ids), len(COLUMNS)), np.nan)
     for done, one in enumerate(np.flatnonzero(shows)):
         progress("Simulating links", done, int(shows.sum()))
-        paths = coverage.paths[link == one]
+        paths = built.paths[link == one]
         estimate = simulate_outage(
-            paths["u"].to_numpy(),
-            paths["elements"].to_numpy(),
+            paths.u(plan.scenario.radio),
+            paths.elements,
             draws=int(draws[one]),
             seed=plan.scenario.solve.seed + int(one),
             blockage_probability=plan.scenario.radio.blockage_probability,
@@ -58,7 +58,7 @@ def with_simulation(
         *counted(
             "not_simulated",
             "Links not simulated, because their outage is too rare to show in the draws",
-            ids[coverage.has_path & ~shows],
+            ids[built.has_path & ~shows],
         ),
     ]
     simulated = pd.DataFrame(found, index=ids, columns=COLUMNS)

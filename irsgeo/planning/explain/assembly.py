@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from irsgeo.notices import Notice, counted
-from irsgeo.planning.assess.assessment import Coverage
+from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.explain import tables
-from irsgeo.planning.explain.ranking import best_per_facade, prospects
-from irsgeo.planning.explain.reasons import Case, verdicts
+from irsgeo.planning.explain.ranking import rank_paths
+from irsgeo.planning.explain.reasons import Evidence, diagnose
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.results import Backdrop, PlanResult, SolverReport, Summary
 from irsgeo.scenario import Scenario
@@ -18,15 +18,15 @@ from irsgeo.scenario.choice import PanelSettings
 def assemble(
     survey: Survey,
     scenario: Scenario,
-    coverage: Coverage,
+    built: Assessment,
     solver: SolverReport,
     notices: Iterable[Notice],
 ) -> PlanResult:
     """Explain every link, and put the results in the user's terms."""
-    possible = prospects(survey, scenario)
-    case = Case(survey, scenario, coverage, possible, solver)
-    links = tables.link_table(survey, coverage, verdicts(case))
-    panels = tables.panel_table(survey, coverage)
+    ranked = rank_paths(survey, scenario.radio)
+    facts = Evidence(survey, scenario, built, ranked, solver)
+    links = tables.link_table(survey, built, diagnose(facts))
+    panels = tables.panel_table(survey, built)
     return PlanResult(
         scenario=scenario,
         summary=Summary(
@@ -43,20 +43,18 @@ def assemble(
             *survey.notices,
             *notices,
             *_assumed_heights(panels, links),
-            *_placeholders(scenario),
+            *_placeholders(scenario.panels),
         ),
         panels=panels,
         links=links,
-        paths=tables.path_table(survey, coverage, scenario),
-        sites=tables.site_table(survey, scenario),
+        paths=tables.path_table(survey, built, scenario.radio),
+        sites=tables.site_table(survey, scenario.panels.cost_per_height_m),
         _backdrop=Backdrop(
-            frame=survey.ground.frame,
-            buildings=survey.ground.buildings,
+            frame=survey.scene.frame,
+            buildings=survey.scene.buildings,
             exclusions=survey.inputs.exclusions,
-            facades=tables.facade_table(survey, coverage),
-            alternatives=tables.alternative_table(
-                survey, best_per_facade(possible, survey, scenario)
-            ),
+            facades=tables.facade_table(survey, built),
+            alternatives=tables.alternative_table(survey, ranked, scenario.radio),
             credit=survey.inputs.credit,
             files=survey.inputs.files,
         ),
@@ -80,8 +78,8 @@ def _assumed_heights(panels: pd.DataFrame, links: pd.DataFrame) -> list[Notice]:
     ]
 
 
-def _placeholders(scenario: Scenario) -> list[Notice]:
+def _placeholders(panels: PanelSettings) -> list[Notice]:
     prices = {"fixed_cost", "cost_per_element", "cost_per_height_m"}
-    if scenario.panels.model_dump(include=prices) != PanelSettings().model_dump(include=prices):
+    if panels.model_dump(include=prices) != PanelSettings().model_dump(include=prices):
         return []
     return [Notice("placeholder_costs", "The prices in [panels] are placeholders, in no currency.")]

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from irsgeo.arrays import first_in_group
 from irsgeo.geometry.sites import panel_width_m
 from irsgeo.notices import amount
-from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Coverage
-from irsgeo.planning.explain.upgrades import Remedy, places_of, remedies
+from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Assessment
+from irsgeo.planning.explain.ranking import RankedPaths
+from irsgeo.planning.explain.upgrades import Upgrade, places_of, upgrades
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.problem.selection import limits_of
 from irsgeo.radio.link_budget import pitch_m
@@ -20,7 +21,7 @@ from irsgeo.scenario import Scenario
 from irsgeo.scenario.fields import MAX_ELEMENTS
 
 
-class Verdict(NamedTuple):
+class Diagnosis(NamedTuple):
     """What is said of an unserved link. `margin_db` is shown only if it has no panel."""
 
     status: str
@@ -30,78 +31,76 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
-    """All that a verdict is drawn from. `prospects` is that module's table."""
+class Evidence:
+    """All that a diagnosis is drawn from."""
 
     survey: Survey
     scenario: Scenario
-    coverage: Coverage
-    prospects: pd.DataFrame
+    built: Assessment
+    ranked: RankedPaths
     solver: SolverReport
 
 
-def verdicts(case: Case) -> dict[int, Verdict]:
+def diagnose(facts: Evidence) -> dict[int, Diagnosis]:
     """Judge every planned link that is not served."""
-    coverage, network = case.coverage, case.survey.network
-    unserved = network.planned[~coverage.served[network.planned]]
-    table = case.prospects[case.prospects["link"].isin(unserved)]
-    allowed = case.scenario.sites.max_per_facade
-    ways = remedies(table, case.survey, coverage, case.scenario)
-    alone = table[table["rank"] < allowed].groupby("link")["share"].sum()
-    reachable = set(alone.index[alone >= 1 - TARGET_TOLERANCE])
-    short = _shortfalls(case, table)
+    built, planned = facts.built, facts.survey.demands.planned
+    unserved = planned[~built.served[planned]]
+    ranked = facts.ranked[np.isin(facts.ranked.demand, unserved)]
+    allowed = facts.scenario.sites.max_per_facade
+    ways = upgrades(ranked, facts.survey, built, allowed, facts.scenario.radio)
+    alone = np.bincount(ranked.demand, ranked.share * (ranked.rank < allowed), len(built.served))
+    short = _shortfalls(facts, ranked)
 
-    def judge(link: int) -> Verdict:
-        has_path = coverage.has_path[link]
-        if has_path and (case.scenario.solve.objective == "min-outage" or link not in short):
-            return Verdict("below_target", _panels_fall_short(case, link, ways.get(link)))
+    def judge(link: int) -> Diagnosis:
+        has_path = built.has_path[link]
+        if has_path and (facts.scenario.solve.objective == "min-outage" or link not in short):
+            return Diagnosis("below_target", _panels_fall_short(facts, link, ways.get(link)))
         if link not in short:
-            return Verdict("no_common_facade", case.survey.no_site_reasons[link])
+            return Diagnosis("no_common_facade", facts.survey.no_site_reasons[link])
         if link in ways:
-            verdict = Verdict("not_selected", _left_out(case, ways[link]))
-        elif link in reachable:
-            verdict = Verdict("not_selected", _facades_full(case, link, table))
+            diagnosis = Diagnosis("not_selected", _left_out(facts, ways[link]))
+        elif alone[link] >= 1 - TARGET_TOLERANCE:
+            diagnosis = Diagnosis("not_selected", _facades_full(facts, link, ranked))
         else:
-            verdict = short[link]
+            diagnosis = short[link]
         # Its margin is that of the panels that happen to be in its sight, so say which is which.
-        if has_path and not np.isnan(margin := coverage.margin_db[link]):
+        if has_path and not np.isnan(margin := built.margin_db[link]):
             aside = f" The plan's present panels leave it {_decibels(-margin)} short."
-            return verdict._replace(reason=verdict.reason + aside)
-        return verdict
+            return diagnosis._replace(reason=diagnosis.reason + aside)
+        return diagnosis
 
     found = {link: judge(link) for link in unserved.tolist()}
-    return found | _with_doubt(found, case.survey)
+    return found | _with_doubt(found, facts.survey)
 
 
-def _with_doubt(found: dict[int, Verdict], survey: Survey) -> dict[int, Verdict]:
+def _with_doubt(found: dict[int, Diagnosis], survey: Survey) -> dict[int, Diagnosis]:
     """Mark the hopeless links that a building of default height blocks: it may be lower."""
     link = np.array([one for one in found if found[one].status != "not_selected"], dtype=np.int64)
-    blocker = survey.network.links["blocker"].to_numpy()[link]
-    assumed = survey.ground.has_default_height(blocker)
+    blocker = survey.demands.blocker[link]
+    assumed = survey.scene.has_default_height(blocker)
     return {
         one: found[one]._replace(
             reason=f"{found[one].reason} In its way is {label}, whose height is the default.",
             assumed_height=True,
         )
         for one, label in zip(
-            link[assumed].tolist(), survey.ground.labels(blocker[assumed]), strict=True
+            link[assumed].tolist(), survey.scene.labels(blocker[assumed]), strict=True
         )
     }
 
 
-def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
+def _shortfalls(facts: Evidence, ranked: RankedPaths) -> dict[int, Diagnosis]:
     """Say how far each link's best site is from the target."""
-    radio, network = case.scenario.radio, case.survey.network
-    best = table.drop_duplicates("link")
-    link, u, elements = (best[name].to_numpy() for name in ("link", "u", "elements"))
-    log_target = network.log_target[link] * (1 - TARGET_TOLERANCE)
+    radio, best = facts.scenario.radio, ranked[first_in_group(ranked.demand)]
+    link, u, elements = best.demand, best.u, best.elements
+    log_target = facts.survey.demands.log_target[link] * (1 - TARGET_TOLERANCE)
     blockage = radio.blockage_probability
     margins_db = margin_db(np.arange(len(best)), u, elements, log_target, blockage)
     needed = elements_needed(u, log_target, blockage)
-    slots = table[table["rank"] < case.scenario.sites.max_per_facade].groupby("link").size()
-    sites = case.survey.sites.iloc[best["site"]]
-    places = places_of(sites, case.survey.ground)
-    assumed = case.survey.ground.has_default_height(sites["building"].to_numpy(np.int64))
+    slots = np.bincount(ranked.demand[ranked.rank < facts.scenario.sites.max_per_facade])
+    sites = facts.survey.sites[best.site]
+    places = places_of(sites, facts.survey.scene)
+    assumed = facts.survey.scene.has_default_height(sites.building)
 
     found = {}
     for row, one in enumerate(link.tolist()):
@@ -111,9 +110,9 @@ def _shortfalls(case: Case, table: pd.DataFrame) -> dict[int, Verdict]:
             reason = (
                 f"The best site, {places[row]}, is {_decibels(-margins_db[row])} short at its "
                 f"largest size of {elements[row]:,} elements. "
-                + _size_that_would_do(needed[row], elements[row], case.scenario)
+                + _size_that_would_do(needed[row], elements[row], facts.scenario)
             )
-        found[one] = Verdict("below_target", reason, margins_db[row], bool(assumed[row]))
+        found[one] = Diagnosis("below_target", reason, margins_db[row], bool(assumed[row]))
     return found
 
 
@@ -143,22 +142,22 @@ def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
     )
 
 
-def _panels_fall_short(case: Case, link: int, way: Remedy | None) -> str:
+def _panels_fall_short(facts: Evidence, link: int, way: Upgrade | None) -> str:
     log10_outage, margin = (
-        case.coverage.log_outage[link] / np.log(10),
-        case.coverage.margin_db[link],
+        facts.built.log_outage[link] / np.log(10),
+        facts.built.margin_db[link],
     )
     short = (
         "short at any power, for blockage" if np.isnan(margin) else f"{_decibels(-margin)} short"
     )
-    target = case.survey.network.links["target_outage"].iat[link]
+    target = facts.survey.demands.target_outage[link]
     reached = (
         f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
     )
-    return f"{reached} {_left_out(case, way)}" if way else reached
+    return f"{reached} {_left_out(facts, way)}" if way else reached
 
 
-def _left_out(case: Case, way: Remedy) -> str:
+def _left_out(facts: Evidence, way: Upgrade) -> str:
     if way.panels == 0:
         offer = (
             f"{way.elements:,} more elements on {way.where} would serve it, for {amount(way.cost)}"
@@ -173,20 +172,20 @@ def _left_out(case: Case, way: Remedy) -> str:
             f"{way.panels} more panels, of up to {way.elements:,} elements in all, would serve it, "
             f"for up to {amount(way.cost)}"
         )
-    return f"{offer}, but {_obstacle(case, way)}."
+    return f"{offer}, but {_obstacle(facts, way)}."
 
 
-def _obstacle(case: Case, way: Remedy) -> str:
-    new = case.coverage.panels[~case.coverage.panels["existing"].to_numpy(bool)]
-    limits, solver = limits_of(case.scenario), case.solver
+def _obstacle(facts: Evidence, way: Upgrade) -> str:
+    new = facts.built.panels[~facts.built.panels.existing]
+    limits, solver = limits_of(facts.scenario.budget), facts.solver
     exceeded = [
         f"only {amount(limit - spent)} of budget.{name} ({amount(limit)}) is left"
         if limit > spent
         else f"budget.{name} ({amount(limit)}) is used up"
         for name, spent, more in (
             ("max_panels", len(new), way.panels),
-            ("max_total_elements", new["elements"].sum(), way.elements),
-            ("max_cost", new["cost"].sum(), way.cost),
+            ("max_total_elements", new.elements.sum(), way.elements),
+            ("max_cost", new.cost.sum(), way.cost),
         )
         if spent + more > (limit := getattr(limits, name)) and more > 0
     ]
@@ -194,25 +193,24 @@ def _obstacle(case: Case, way: Remedy) -> str:
         return " and ".join(exceeded)
     if solver.algorithm == "evaluate":
         return "that is not among the panels given"
-    if case.scenario.radio.outage != "exact":
-        return f'the plan was chosen by radio.outage = "{case.scenario.radio.outage}"'
+    if facts.scenario.radio.outage != "exact":
+        return f'the plan was chosen by radio.outage = "{facts.scenario.radio.outage}"'
     if solver.status == "time_limit":
-        return f"the solver stopped at solve.time_limit_s ({case.scenario.solve.time_limit_s:g})"
+        return f"the solver stopped at solve.time_limit_s ({facts.scenario.solve.time_limit_s:g})"
     return f'{solver.algorithm} did not choose it; solve.algorithm = "exact" finds the best plan'
 
 
-def _facades_full(case: Case, link: int, table: pd.DataFrame) -> str:
-    panels = case.coverage.panels
-    facades = table["facade"].to_numpy()[table["link"].to_numpy() == link]
-    on_them = panels["facade"].isin(facades[facades >= 0]) | panels["site"].isin(
-        case.survey.sites["id"].iloc[-1 - facades[facades < 0]]
-    )
-    names = panels["id"][on_them].tolist()
-    limits = " and ".join(f"budget.{name}" for name, at in case.scenario.budget if at is not None)
+def _facades_full(facts: Evidence, link: int, ranked: RankedPaths) -> str:
+    panels = facts.built.panels
+    mine = ranked[ranked.demand == link]
+    on_them = np.isin(panels.facade, mine.facade[mine.facade >= 0])
+    on_them |= np.isin(panels.site, facts.survey.sites.id[mine.site[mine.facade < 0]])
+    names = panels.id[on_them].tolist()
+    limits = " and ".join(f"budget.{name}" for name, at in facts.scenario.budget if at is not None)
     return (
         f"The facades that could serve it already carry {', '.join(names[:3])}"
         f"{', …' * (len(names) > 3)}, and sites.max_per_facade is "
-        f"{case.scenario.sites.max_per_facade}."
-        + " No panel is at a place that it can use." * (not case.coverage.has_path[link])
+        f"{facts.scenario.sites.max_per_facade}."
+        + " No panel is at a place that it can use." * (not facts.built.has_path[link])
         + (f" A panel there for all its links would have to fit {limits} too." if limits else "")
     )

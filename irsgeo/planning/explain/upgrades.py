@@ -1,21 +1,22 @@
-"""The least that would have to be added to a plan to serve each link that it leaves out."""
+"""The least that would have to be added to a plan to serve each demand that it leaves out."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from irsgeo.arrays import Floats, first_in_group
-from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Coverage
+from irsgeo.arrays import Floats, Ints, count_before, first_in_group
+from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Assessment
+from irsgeo.planning.explain.ranking import RankedPaths
 from irsgeo.planning.paths.survey import Survey
-from irsgeo.planning.problem.selection import panels_on
-from irsgeo.planning.scene.scene import Ground
+from irsgeo.planning.scene.scene import Scene
+from irsgeo.planning.scene.sites import Panels, Sites
 from irsgeo.radio.margin import elements_needed
-from irsgeo.radio.outage import log_outage, with_blockage
-from irsgeo.scenario import Scenario
+from irsgeo.radio.shares import exact_log_outage
+from irsgeo.scenario.radio import RadioSettings
 
 
-class Remedy(NamedTuple):
+class Upgrade(NamedTuple):
     """More panels, elements and cost. With no more panels, `where` is the one to enlarge."""
 
     panels: int
@@ -24,76 +25,80 @@ class Remedy(NamedTuple):
     where: str
 
 
-def remedies(
-    prospects: pd.DataFrame, survey: Survey, coverage: Coverage, scenario: Scenario
-) -> dict[int, Remedy]:
-    """Find one for each link of `prospects` that has any, leaving the plan's panels in place."""
-    need = (1 - TARGET_TOLERANCE) - coverage.log_outage / survey.network.log_target
-    on_sites = coverage.panels[coverage.panels["site"] != ""].drop_duplicates("site")
-    there = on_sites.set_index("site").reindex(survey.sites["id"].iloc[prospects["site"]])
-    table = prospects.assign(
-        panel=there["id"].to_numpy(object),
-        present=there["elements"].fillna(0).to_numpy(np.int64),
-        slots=scenario.sites.max_per_facade
-        - panels_on(prospects["facade"].to_numpy(), coverage.panels),
-    )
-    is_free = (table["present"] == 0) & (table["slots"] > 0)
-    may_grow = (table["present"] > 0) & ~there["existing"].eq(True).to_numpy()
-    free = table[is_free]
-    top = free[free.groupby(["link", "facade"]).cumcount() < free["slots"]]
-    return _several_panels(top, need, survey) | _one_panel(
-        table[is_free | may_grow], need, survey, scenario
+def upgrades(
+    ranked: RankedPaths,
+    survey: Survey,
+    built: Assessment,
+    max_per_facade: int,
+    radio: RadioSettings,
+) -> dict[int, Upgrade]:
+    """Find one for each demand of `ranked` that has any, leaving the plan's panels in place."""
+    need = (1 - TARGET_TOLERANCE) - built.log_outage / survey.demands.log_target
+    panels = built.panels
+    on_site = dict(zip(panels.site[::-1], range(len(panels))[::-1], strict=True))
+    panel = np.array([on_site.get(site, -1) for site in survey.sites.id], dtype=np.int64)
+    there, slots = panel[ranked.site], max_per_facade - panels.count_on(ranked.facade)
+    is_free, may_grow = (there < 0) & (slots > 0), np.append(~panels.existing, False)[there]
+    free = ranked[is_free]
+    top = free[count_before(free.demand, free.facade) < slots[is_free]]
+    usable = is_free | may_grow
+    return _several_panels(top, need, survey.sites) | _one_panel(
+        ranked[usable], there[usable], panels, need, survey, radio
     )
 
 
-def places_of(sites: pd.DataFrame, ground: Ground) -> list[str]:
+def places_of(sites: Sites, scene: Scene) -> list[str]:
     """Say where some sites are."""
-    building = sites["building"].to_numpy(np.int64)
     return [
-        f"{height_m:.3g} m up on {label}" if on_wall else f"at site {name}"
-        for name, height_m, label, on_wall in zip(
-            sites["id"], sites["height_m"], ground.labels(building), building >= 0, strict=True
+        f"{height_m:.3g} m up on {label}" if building >= 0 else f"at site {name}"
+        for name, height_m, label, building in zip(
+            sites.id, sites.height_m, scene.labels(sites.building), sites.building, strict=True
         )
     ]
 
 
 def _one_panel(
-    table: pd.DataFrame, need: Floats, survey: Survey, scenario: Scenario
-) -> dict[int, Remedy]:
-    """Find the cheapest new or enlarged panel that would serve each link."""
-    blockage, step = scenario.radio.blockage_probability, scenario.panels.element_step
-    log_target = survey.network.log_target[table["link"]]
-    given = with_blockage(log_outage(table["u"].to_numpy(), table["present"].to_numpy()), blockage)
-    log_needed = need[table["link"]] * log_target + given
-    enough = table["share"].to_numpy() * log_target <= log_needed
-    table, sites = table[enough], survey.sites.iloc[table["site"][enough]]
+    ranked: RankedPaths,
+    panel: Ints,
+    panels: Panels,
+    need: Floats,
+    survey: Survey,
+    radio: RadioSettings,
+) -> dict[int, Upgrade]:
+    """Find the cheapest new or enlarged panel that would serve each demand."""
+    step = survey.mounting.rules.settings.element_step
+    present, log_target = np.append(panels.elements, 0)[panel], survey.demands.log_target
+    given = exact_log_outage(radio, ranked.u, present)
+    log_needed = (need * log_target)[ranked.demand] + given
+    enough = ranked.share * log_target[ranked.demand] <= log_needed
+    ranked, panel, present = ranked[enough], panel[enough], present[enough]
 
-    link, present = table["link"].to_numpy(), table["present"].to_numpy()
-    fewest = sites["min_elements"].to_numpy()
-    needed = elements_needed(table["u"].to_numpy(), log_needed[enough], blockage)
-    size = fewest + np.ceil(np.maximum(needed - fewest, 0) / step) * step
-    more = np.fmin(size, table["elements"].to_numpy()) - present
-    is_new = present == 0
-    cost = sites["fixed_cost"].to_numpy() * is_new + sites["cost_per_element"].to_numpy() * more
-    best = first_in_group(link, cost)
-    panel = table["panel"].to_numpy()
+    sites, is_new = survey.sites[ranked.site], panel < 0
+    needed = elements_needed(ranked.u, log_needed[enough], radio.blockage_probability)
+    size = sites.min_elements + np.ceil(np.maximum(needed - sites.min_elements, 0) / step) * step
+    more = np.fmin(size, ranked.elements) - present
+    cost = sites.fixed_cost * is_new + sites.cost_per_element * more
+    best = first_in_group(ranked.demand, cost)
     return {
-        int(link[row]): Remedy(
-            int(is_new[row]), int(more[row]), float(cost[row]), place if is_new[row] else panel[row]
+        int(ranked.demand[row]): Upgrade(
+            int(is_new[row]),
+            int(more[row]),
+            float(cost[row]),
+            place if is_new[row] else panels.id[panel[row]],
         )
-        for row, place in zip(best, places_of(sites.iloc[best], survey.ground), strict=True)
+        for row, place in zip(best, places_of(sites[best], survey.scene), strict=True)
     }
 
 
-def _several_panels(top: pd.DataFrame, need: Floats, survey: Survey) -> dict[int, Remedy]:
-    """Add each link's best free sites, at their largest, until they would serve it."""
-    before = top.groupby("link")["share"].cumsum() - top["share"]
-    top = top[before < need[top["link"]]]
-    sites = survey.sites.iloc[top["site"]]
-    cost = sites["fixed_cost"] + sites["cost_per_element"] * sites["max_elements"]
-    top = top.assign(panels=1, cost=cost.to_numpy())
-    totals = top.groupby("link")[["share", "panels", "elements", "cost"]].sum()
-    totals = totals[totals["share"] >= need[totals.index]]
+def _several_panels(top: RankedPaths, need: Floats, sites: Sites) -> dict[int, Upgrade]:
+    """Add each demand's best free sites, at their largest, until they would serve it."""
+    before = pd.Series(top.share).groupby(top.demand).cumsum().to_numpy() - top.share
+    top = top[before < need[top.demand]]
+    cost = sites.fixed_cost[top.site] + sites.cost_per_element[top.site] * top.elements
+    share, count, elements, total = (
+        np.bincount(top.demand, each, len(need)) for each in (top.share, None, top.elements, cost)
+    )
     return {
-        row.Index: Remedy(row.panels, row.elements, row.cost, "") for row in totals.itertuples()
+        demand: Upgrade(int(count[demand]), int(elements[demand]), float(total[demand]), "")
+        for demand in np.flatnonzero((count > 0) & (share >= need)).tolist()
     }

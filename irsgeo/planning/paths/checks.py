@@ -1,104 +1,94 @@
-"""The checks that a site in sight of both terminals must pass, and what each says when it fails.
-
-A check takes the paths, and their sites' columns through `site`, and tells which pass.
-"""
+"""The checks that a site in sight of both terminals must pass, and what each says when it fails."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.planning.scene.scene import Ground
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.planning.paths.panel_paths import PanelPaths
+from irsgeo.planning.scene.scene import Scene
+from irsgeo.planning.scene.sites import Sites
 from irsgeo.scenario.choice import SiteSettings
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Paths on trial: the columns of `measure_paths` and of `with_terms`, and `taken_by`."""
+class Screening:
+    """Paths to check. `taken_by` names the existing panel in each site's way, or is empty."""
 
-    paths: dict[str, NDArray[Any]]
-    sites: dict[str, NDArray[Any]]
+    paths: PanelPaths
+    sites: Sites
+    taken_by: Objects
     settings: SiteSettings
 
-    def site(self, column: str) -> NDArray[Any]:
-        """Return a column of each path's site."""
-        return np.asarray(self.sites[column][self.paths["site"]])
+    @property
+    def site(self) -> Ints:
+        """Each path's site."""
+        return self.paths.site
 
-    def only(self, rows: Ints) -> "Trial":
-        """Return the trial of some paths."""
-        return Trial({k: v[rows] for k, v in self.paths.items()}, self.sites, self.settings)
+    @property
+    def smallest(self) -> int:
+        """The fewest elements that any of these paths' sites takes."""
+        return int(self.sites.min_elements[self.site].min())
 
     @property
     def shorter_m(self) -> Floats:
         """Each path's shorter hop."""
-        return np.asarray(np.minimum(self.paths["a_distance_m"], self.paths["b_distance_m"]))
+        return np.asarray(np.minimum(self.paths.a.distance_m, self.paths.b.distance_m))
 
     @property
     def longer_m(self) -> Floats:
         """Each path's longer hop."""
-        return np.asarray(np.maximum(self.paths["a_distance_m"], self.paths["b_distance_m"]))
+        return np.asarray(np.maximum(self.paths.a.distance_m, self.paths.b.distance_m))
 
     @property
     def incidence_deg(self) -> Floats:
         """Each path's wider angle from the panel's normal."""
-        return np.asarray(
-            np.degrees(np.arccos(np.minimum(self.paths["a_cos"], self.paths["b_cos"])))
-        )
+        return np.asarray(np.degrees(np.arccos(np.minimum(self.paths.a.cos, self.paths.b.cos))))
 
 
-def put_on_trial(paths: pd.DataFrame, sites: pd.DataFrame, settings: SiteSettings) -> Trial:
-    """Take the tables' arrays out, because explaining a thousand links through pandas is slow."""
-    return Trial(
-        {name: column.to_numpy() for name, column in paths.items()},
-        {name: column.to_numpy() for name, column in sites.items()},
-        settings,
-    )
-
-
-def has_room(trial: Trial) -> Bools:
+def has_room(screening: Screening) -> Bools:
     """The smallest panel fits on bare wall. A site that allows no size fails a later check."""
-    fits = trial.site("max_elements") >= trial.site("min_elements")
-    return np.asarray(fits | (~trial.site("size_allowed") & (trial.site("room_m") > 0)))
+    sites = screening.sites
+    fits = sites.max_elements >= sites.min_elements
+    return (fits | (~sites.size_allowed & (sites.room_m > 0)))[screening.site]
 
 
-def is_near_enough(trial: Trial) -> Bools:
+def is_near_enough(screening: Screening) -> Bools:
     """Both hops are within `max_distance_m`."""
-    return trial.longer_m <= trial.settings.max_distance_m
+    return screening.longer_m <= screening.settings.max_distance_m
 
 
-def is_far_enough(trial: Trial) -> Bools:
+def is_far_enough(screening: Screening) -> Bools:
     """Both hops are at least `min_distance_m`."""
-    return trial.shorter_m >= trial.settings.min_distance_m
+    return screening.shorter_m >= screening.settings.min_distance_m
 
 
-def faces_both(trial: Trial) -> Bools:
+def faces_both(screening: Screening) -> Bools:
     """Both terminals are in front of the site, and within `max_incidence_deg` of its normal."""
-    incidence_deg = trial.incidence_deg
-    return (incidence_deg <= trial.settings.max_incidence_deg) & (incidence_deg < 90)
+    incidence_deg = screening.incidence_deg
+    return (incidence_deg <= screening.settings.max_incidence_deg) & (incidence_deg < 90)
 
 
-def is_allowed(trial: Trial) -> Bools:
+def is_allowed(screening: Screening) -> Bools:
     """The building's `irs_allowed` is not false."""
-    return trial.site("allowed")
+    return screening.sites.allowed[screening.site]
 
 
-def allows_a_size(trial: Trial) -> Bools:
+def allows_a_size(screening: Screening) -> Bools:
     """The site's largest allowed size is not below its smallest."""
-    return trial.site("size_allowed")
+    return screening.sites.size_allowed[screening.site]
 
 
-def is_not_excluded(trial: Trial) -> Bools:
+def is_not_excluded(screening: Screening) -> Bools:
     """The site is in no exclusion polygon."""
-    return np.asarray((trial.sites["exclusion"] == "")[trial.paths["site"]])
+    return np.asarray((screening.sites.exclusion == "")[screening.site])
 
 
-def is_free(trial: Trial) -> Bools:
+def is_free(screening: Screening) -> Bools:
     """No existing panel is in the way."""
-    return np.asarray((trial.sites["taken_by"] == "")[trial.paths["site"]])
+    return np.asarray((screening.taken_by == "")[screening.site])
 
 
 def _listed(names: list[str]) -> str:
@@ -106,17 +96,17 @@ def _listed(names: list[str]) -> str:
     return (", " if more else " and ").join(names[:2]) + more
 
 
-def _buildings(failed: Trial, ground: Ground) -> str:
-    building = np.unique(failed.site("owner"))
-    return _listed(list(dict.fromkeys(ground.labels(building[building >= 0]))) or ["no building"])
+def _buildings(failed: Screening, scene: Scene) -> str:
+    building = np.unique(failed.sites.owner[failed.site])
+    return _listed(list(dict.fromkeys(scene.labels(building[building >= 0]))) or ["no building"])
 
 
-Check: TypeAlias = Callable[[Trial], Bools]
+Check: TypeAlias = Callable[[Screening], Bools]
 
 # In order. Each sentence goes on from "Both terminals see 12 sites, but ...".
-CHECKS: dict[Check, Callable[[Trial, Ground], str]] = {
+CHECKS: dict[Check, Callable[[Screening, Scene], str]] = {
     has_room: lambda failed, _: (
-        f"no room for the smallest panel ({failed.site('min_elements').min():,} elements): "
+        f"no room for the smallest panel ({failed.smallest:,} elements): "
         "at sites.heights_m the wall is too narrow, too near its roof, behind a neighbour, "
         "or open under a raised part"
     ),
@@ -132,19 +122,19 @@ CHECKS: dict[Check, Callable[[Trial, Ground], str]] = {
         f"a terminal {failed.incidence_deg.min():.1f}° or more from the panel's normal, and "
         f"sites.max_incidence_deg is {failed.settings.max_incidence_deg:g}"
     ),
-    is_allowed: lambda failed, ground: (
-        f"no permission: irs_allowed is false on {_buildings(failed, ground)}"
+    is_allowed: lambda failed, scene: (
+        f"no permission: irs_allowed is false on {_buildings(failed, scene)}"
     ),
-    allows_a_size: lambda failed, ground: (
-        f"no allowed size: on {_buildings(failed, ground)}, the most elements allowed are fewer "
-        f"than the smallest panel's {failed.site('min_elements').min():,}"
+    allows_a_size: lambda failed, scene: (
+        f"no allowed size: on {_buildings(failed, scene)}, the most elements allowed are fewer "
+        f"than the smallest panel's {failed.smallest:,}"
     ),
     is_not_excluded: lambda failed, _: (
         "no permission: sites.exclude rules out area "
-        + _listed(sorted(set(failed.site("exclusion"))))
+        + _listed(sorted(set(failed.sites.exclusion[failed.site])))
     ),
     is_free: lambda failed, _: (
-        f"an existing panel in the way: {_listed(sorted(set(failed.site('taken_by'))))}"
+        f"an existing panel in the way: {_listed(sorted(set(failed.taken_by[failed.site])))}"
     ),
 }
 
@@ -152,21 +142,21 @@ RADIO_CHECKS = (is_near_enough, is_far_enough, faces_both)
 """The checks that hold for any panel, also one that is already up."""
 
 
-def checks_passed(trial: Trial) -> Ints:
+def checks_passed(screening: Screening) -> Ints:
     """Count the checks that each path passes before it fails one."""
-    alive = np.ones(len(trial.paths["link"]), dtype=bool)
+    alive = np.ones(len(screening.paths.demand), dtype=bool)
     passed = np.zeros(len(alive), dtype=np.int64)
     for check in CHECKS:
-        alive &= check(trial)
+        alive &= check(screening)
         passed += alive
     return passed
 
 
-def rejections(trial: Trial, passed: Ints, ground: Ground) -> dict[int, str]:
-    """Say, for each link whose paths all failed, which check removed the last of them."""
-    link, complaints = trial.paths["link"], list(CHECKS.values())
-    start = np.flatnonzero(np.diff(link, prepend=-1))
-    stop, best = np.append(start[1:], len(link)), np.maximum.reduceat(passed, start)
+def rejections(screening: Screening, passed: Ints, scene: Scene) -> dict[int, str]:
+    """Say, for each demand whose paths all failed, which check removed the last of them."""
+    demand, complaints = screening.paths.demand, list(CHECKS.values())
+    start = np.flatnonzero(np.diff(demand, prepend=-1))
+    stop, best = np.append(start[1:], len(demand)), np.maximum.reduceat(passed, start)
     reasons = {}
     for run in np.flatnonzero(best < len(CHECKS)):
         rows = np.arange(start[run], stop[run])
@@ -178,8 +168,8 @@ def rejections(trial: Trial, passed: Ints, ground: Ground) -> dict[int, str]:
                 f". Of these, {len(last):,} {'passes' if len(last) == 1 else 'pass'} the earlier "
             )
             which += f"checks, but {'has' if len(last) == 1 else 'have'}"
-        reasons[int(link[rows[0]])] = (
+        reasons[int(demand[rows[0]])] = (
             f"Both terminals see {len(rows):,} site{'s' * (len(rows) > 1)}{which} "
-            f"{complaints[best[run]](trial.only(last), ground)}."
+            f"{complaints[best[run]](replace(screening, paths=screening.paths[last]), scene)}."
         )
     return reasons

@@ -1,23 +1,23 @@
 """Finds the sites that both ends of each link can see."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from irsgeo.arrays import Floats, Ints, chunks, expand_ranges
 from irsgeo.errors import InputError
 from irsgeo.geometry.columns import cut_columns
 from irsgeo.geometry.rays import trace
-from irsgeo.geometry.sight import Sight, Terminals, look_in_groups
-from irsgeo.geometry.sites import LOWEST_SITE_M, column_sites, panel_width_m
-from irsgeo.planning.scene.demands import XYZ, Network
-from irsgeo.planning.scene.scene import Ground
-from irsgeo.planning.scene.sites import size_range
+from irsgeo.geometry.sight import Sight, look_in_groups
+from irsgeo.geometry.sites import LOWEST_SITE_M, column_spots, panel_width_m
+from irsgeo.planning.scene.demands import Demands
+from irsgeo.planning.scene.scene import Scene
+from irsgeo.planning.scene.sites import SiteRules, Sites
+from irsgeo.planning.scene.terminals import Terminals
 from irsgeo.progress import Progress
-from irsgeo.radio.link_budget import pitch_m
-from irsgeo.scenario import Scenario
+from irsgeo.scenario.choice import SiteSettings
 
 MAX_SITES = 5_000_000
 MAX_PAIRS = 20_000_000
@@ -27,86 +27,90 @@ _STEP = "Tracing lines of sight"
 class CommonSites(NamedTuple):
     """Sites; the pairs of a link and a site that both its ends see; and what each terminal sees."""
 
-    sites: pd.DataFrame
-    link: Ints
+    sites: Sites
+    demand: Ints
     site: Ints
     seen_by_terminal: Ints
 
 
 def facade_sites(
-    ground: Ground, network: Network, scenario: Scenario, progress: Progress
+    rules: SiteRules,
+    terminals: Terminals,
+    demands: Demands,
+    settings: SiteSettings,
+    progress: Progress,
 ) -> CommonSites:
     """Cut up the facades, but only where some link has both ends looking."""
-    settings = scenario.sites
-    columns = cut_columns(ground.city, settings.spacing_m)
-    active = _active_terminals(network)
-    terminals = Terminals(*network.terminals[XYZ].to_numpy(float)[active].T)
+    city = rules.scene.city
+    columns, active = cut_columns(city, settings.spacing_m), _active_terminals(demands)
     heights_m = np.array(settings.heights_m, dtype=float)
-    pitch = pitch_m(scenario.radio.frequency_ghz)
-    fewest, most = size_range(ground, np.arange(len(ground.buildings)), scenario)
-    widths_m = panel_width_m(fewest, pitch), panel_width_m(most, pitch)
+    fewest, most = rules.size_range(np.arange(len(city.footprints)))
+    widths_m = panel_width_m(fewest, rules.pitch_m), panel_width_m(most, rules.pitch_m)
     # A low wall's site may stand above the lowest listed height, by up to half a panel.
     top_m = max(heights_m[-1], heights_m[0] + widths_m[0].max(initial=0) / 2, LOWEST_SITE_M)
 
     found, count = [], 0
-    for done, sight in look_in_groups(columns, terminals, settings.max_distance_m, top_m):
-        found.append(sight._replace(terminal=active[sight.terminal]))
+    for done, sight in look_in_groups(columns, terminals[active], settings.max_distance_m, top_m):
+        found.append(replace(sight, terminal=active[sight.terminal]))
         count += len(sight.column)
         _refuse_above(count, MAX_PAIRS, "pairs of a terminal and a place that it sees")
         progress(_STEP, done, len(active))
     sight = _joined(found)
 
-    link, column, clear_m = _seen_by_both(sight, network)
+    link, column, clear_m = _seen_by_both(sight, demands, len(terminals))
     _refuse_above(len(link) * len(heights_m), MAX_PAIRS, "pairs of a link and a site")
     distinct = np.unique(column)
     _refuse_above(len(distinct) * len(heights_m), MAX_SITES, "sites")
-    sites = column_sites(columns, distinct, heights_m, widths_m)
-    sites["owner"] = sites["building"]
-    first, stop = (sites["column"].searchsorted(column, side) for side in ("left", "right"))
-    pair, site = expand_ranges(first, stop - first)
-    is_clear = sites["height_m"].to_numpy()[site] >= clear_m[pair]
-    seen = np.bincount(sight.terminal, minlength=len(network.terminals))
-    return CommonSites(sites, link[pair[is_clear]], site[is_clear], seen)
+    spot_column, spots = column_spots(columns, distinct, heights_m, widths_m)
+    first = np.searchsorted(spot_column, column)
+    pair, site = expand_ranges(first, np.searchsorted(spot_column, column, "right") - first)
+    is_clear = spots.height_m[site] >= clear_m[pair]
+    seen = np.bincount(sight.terminal, minlength=len(terminals))
+    return CommonSites(rules.sites(spots), link[pair[is_clear]], site[is_clear], seen)
 
 
 def listed_sites(
-    sites: pd.DataFrame, ground: Ground, network: Network, scenario: Scenario, progress: Progress
+    sites: Sites,
+    scene: Scene,
+    terminals: Terminals,
+    demands: Demands,
+    settings: SiteSettings,
+    progress: Progress,
 ) -> CommonSites:
     """Trace a ray from each terminal to each of the user's own sites in reach."""
-    active = _active_terminals(network)
-    from_m, to_m = network.terminals[XYZ].to_numpy(float), sites[XYZ].to_numpy(float)
-    tree = shapely.STRtree(shapely.points(to_m[:, :2]))
+    active, from_m, to_m = _active_terminals(demands), terminals.xyz_m, sites.xyz_m
+    tree = shapely.STRtree(sites.points)
     found, count = [], 0
     for part in chunks(np.full(len(active), len(sites)), 1_000_000):
         points = shapely.points(from_m[active[part], :2])
-        point, site = tree.query(points, "dwithin", distance=scenario.sites.max_distance_m)
+        point, site = tree.query(points, "dwithin", distance=settings.max_distance_m)
         count += len(site)
         _refuse_above(count, MAX_PAIRS, "pairs of a terminal and a site in its reach")
         order = np.lexsort((site, point))
         terminal, site = active[part][point[order]], site[order]
-        is_clear = trace(ground.city, from_m[terminal], to_m[site]).blocker < 0
+        is_clear = trace(scene.city, from_m[terminal], to_m[site]).blocker < 0
         found.append(Sight(terminal[is_clear], site[is_clear], np.zeros(is_clear.sum())))
         progress(_STEP, part.stop, len(active))
     sight = _joined(found)
-    link, site, _ = _seen_by_both(sight, network)
+    link, site, _ = _seen_by_both(sight, demands, len(terminals))
     return CommonSites(sites, link, site, np.bincount(sight.terminal, minlength=len(from_m)))
 
 
-def _active_terminals(network: Network) -> Ints:
-    return np.union1d(network.end("a")[network.planned], network.end("b")[network.planned])
+def _active_terminals(demands: Demands) -> Ints:
+    return np.union1d(demands.a[demands.planned], demands.b[demands.planned])
 
 
 def _joined(sights: list[Sight]) -> Sight:
     nothing = Sight(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-    return Sight(*map(np.concatenate, zip(nothing, *sights, strict=True)))
+    return nothing.join(*sights)
 
 
-def _seen_by_both(sight: Sight, network: Network) -> tuple[Ints, Ints, Floats]:
+def _seen_by_both(sight: Sight, demands: Demands, terminal_count: int) -> tuple[Ints, Ints, Floats]:
     """Return each link with each column that both ends see, and the height from which both do."""
-    planned = network.planned
-    start = np.searchsorted(sight.terminal, np.arange(len(network.terminals) + 1))
+    planned = demands.planned
+    start = np.searchsorted(sight.terminal, np.arange(terminal_count + 1))
     count = np.diff(start)
-    a, b = network.end("a")[planned], network.end("b")[planned]
+    a, b = demands.a[planned], demands.b[planned]
     fewer, more = np.where(count[a] <= count[b], (a, b), (b, a))
     stride = sight.column.max(initial=0) + 1
     key = np.append(sight.terminal * stride + sight.column, np.iinfo(np.int64).max)
@@ -122,7 +126,8 @@ def _seen_by_both(sight: Sight, network: Network) -> tuple[Ints, Ints, Floats]:
         found.append(Sight(planned[part][pair[both]], sight.column[mine], clear_m))
         total += len(mine)
         _refuse_above(total, MAX_PAIRS, "pairs of a link and a site")
-    return _joined(found)
+    common = _joined(found)
+    return common.terminal, common.column, common.clear_m
 
 
 def _refuse_above(count: int, limit: int, what: str) -> None:

@@ -1,38 +1,57 @@
-"""Reflected paths: how long each hop is, and at what angle it meets the panel."""
+"""Paths through a panel: how long each hop is, and at what angle it meets the panel."""
+
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from irsgeo.arrays import Floats, Ints
-from irsgeo.planning.scene.demands import XYZ, Network
+from irsgeo.arrays import Floats, Ints, Rows
+from irsgeo.geometry.sites import Spots
+from irsgeo.planning.scene.demands import Demands
+from irsgeo.planning.scene.terminals import Terminals
 from irsgeo.radio.link_budget import hop_loss_db, threshold_u
 from irsgeo.scenario.radio import RadioSettings
 
 
-def measure_paths(network: Network, sites: pd.DataFrame, link: Ints, site: Ints) -> pd.DataFrame:
-    """Return `link`, `site`, and for `a` and `b` the `_distance_m` and the `_cos` of incidence."""
-    columns: dict[str, Floats | Ints] = {"link": link, "site": site}
-    at_m = sites[XYZ].to_numpy(float)[site]
-    normal_x, normal_y = (sites[name].to_numpy(float)[site] for name in ("normal_x", "normal_y"))
-    for which in "ab":
-        east_m, north_m, up_m = (network.end_m(which)[link] - at_m).T
+@dataclass(frozen=True)
+class Hops(Rows):
+    """Legs between a terminal and a site. `cos` is that of the angle of incidence."""
+
+    terminal: Ints
+    distance_m: Floats
+    cos: Floats
+
+
+@dataclass(frozen=True)
+class PanelPaths(Rows):
+    """Paths from a demand's end `a`, through a site or a panel, to its end `b`."""
+
+    demand: Ints
+    site: Ints
+    a: Hops
+    b: Hops
+
+    def hop_losses_db(self, radio: RadioSettings) -> tuple[Floats, Floats]:
+        """Return the loss of each path's two hops."""
+        a, b = self.a, self.b
+        return hop_loss_db(radio, a.distance_m, a.cos), hop_loss_db(radio, b.distance_m, b.cos)
+
+    def u(self, radio: RadioSettings) -> Floats:
+        """Return the one number on which each path's outage depends, beside its panel's size."""
+        return threshold_u(radio, *self.hop_losses_db(radio))
+
+
+def measure_paths(
+    terminals: Terminals, demands: Demands, spots: Spots, demand: Ints, site: Ints
+) -> PanelPaths:
+    """Measure the path of each demand through its site."""
+
+    def hops(terminal: Ints) -> Hops:
+        east_m, north_m, up_m = (terminals.xyz_m[terminal] - spots.xyz_m[site]).T
         distance_m = np.maximum(np.sqrt(east_m**2 + north_m**2 + up_m**2), 1e-3)
-        cos = np.clip((east_m * normal_x + north_m * normal_y) / distance_m, -1, 1)
-        columns[f"{which}_distance_m"] = distance_m
+        ahead_m = east_m * spots.normal_x[site] + north_m * spots.normal_y[site]
         # A site with no normal is the paper's: it faces every way.
-        columns[f"{which}_cos"] = np.where(np.isnan(cos), 1.0, cos)
-    return pd.DataFrame(columns, copy=False)
+        return Hops(
+            terminal, distance_m, np.nan_to_num(np.clip(ahead_m / distance_m, -1, 1), nan=1)
+        )
 
-
-def hop_losses_db(paths: pd.DataFrame, radio: RadioSettings) -> tuple[Floats, Floats]:
-    """Return the loss of each path's two hops."""
-    a_db, b_db = (
-        hop_loss_db(radio, paths[f"{end}_distance_m"].to_numpy(), paths[f"{end}_cos"].to_numpy())
-        for end in "ab"
-    )
-    return a_db, b_db
-
-
-def path_u(paths: pd.DataFrame, radio: RadioSettings) -> Floats:
-    """Return the one number on which each path's outage depends, beside its panel's size."""
-    return threshold_u(radio, *hop_losses_db(paths, radio))
+    return PanelPaths(demand, site, hops(demands.a[demand]), hops(demands.b[demand]))

@@ -7,7 +7,8 @@ import numpy as np
 
 from irsgeo.arrays import Floats, Ints, expand_ranges
 from irsgeo.optimize.serve import ServeProblem
-from irsgeo.radio.outage import log_outage, with_blockage
+from irsgeo.planning.paths.panel_paths import PanelPaths
+from irsgeo.radio.shares import planning_shares
 from irsgeo.scenario.radio import RadioSettings
 
 _SHARE_TOLERANCE = 1e-9
@@ -18,7 +19,7 @@ class Refinement:
 
     Args:
         problem: What was solved.
-        paths: The `link`, `site` and `u` of each path, sorted by link.
+        paths: Sorted by demand.
         log_target: The logarithm of each link's target.
         radio: The outage model and the blockage.
     """
@@ -26,13 +27,13 @@ class Refinement:
     def __init__(
         self,
         problem: ServeProblem,
-        paths: tuple[Ints, Ints, Floats],
+        paths: PanelPaths,
         log_target: Floats,
         radio: RadioSettings,
     ) -> None:
         self._sites, self._log_target, self._radio = problem.candidates, log_target, radio
         self._need = problem.need - _SHARE_TOLERANCE
-        self._link, self._site, self._u = paths
+        self._link, self._site, self._u = paths.demand, paths.site, paths.u(radio)
         self._link_start = np.searchsorted(self._link, np.arange(len(log_target) + 1))
         self._by_site = np.argsort(self._site, kind="stable")
         self._site_start = np.searchsorted(
@@ -92,8 +93,4 @@ class Refinement:
         return self._by_site[self._site_start[site] : self._site_start[site + 1]]
 
     def _judge(self, rows: Ints, size: Ints | int) -> tuple[Floats, Floats]:
-        """Return each path's share of its target, and the same without blockage or a cap."""
-        log_path = log_outage(self._u[rows], size, self._radio.outage)
-        log_target = self._log_target[self._link[rows]]
-        blocked = with_blockage(log_path, self._radio.blockage_probability)
-        return np.minimum(blocked / log_target, 1), log_path / log_target
+        return planning_shares(self._radio, self._u[rows], size, self._log_target[self._link[rows]])

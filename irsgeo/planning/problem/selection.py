@@ -5,21 +5,21 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 
-from irsgeo.arrays import Floats, Ints, chunks, expand_ranges
+from irsgeo.arrays import Ints, chunks, expand_ranges
 from irsgeo.errors import InputError
 from irsgeo.optimize.choice import Candidates, Choice, Limits, Method
 from irsgeo.optimize.serve import ServeProblem, serve
-from irsgeo.planning.assess.assessment import panel_paths
-from irsgeo.planning.paths.panel_paths import path_u
+from irsgeo.planning.assess.assessment import paths_through
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.problem.refinement import Refinement
-from irsgeo.planning.scene.mounting import with_widths
+from irsgeo.planning.scene.sites import Panels
 from irsgeo.progress import Progress
-from irsgeo.radio.outage import log_gain, log_outage, with_blockage
+from irsgeo.radio.outage import log_gain
+from irsgeo.radio.shares import planning_shares
 from irsgeo.scenario import Scenario
+from irsgeo.scenario.choice import BudgetSettings
 
 MAX_OPTIONS = 20_000_000
 MAX_PATH_SIZES = 100_000_000
@@ -35,16 +35,16 @@ def check_objective(scenario: Scenario, link_count: int) -> None:
             f'solve.objective = "min-outage" plans exactly one link, and there are {link_count:,}. '
             'Set solve.objective = "serve", or keep one link.'
         )
-    if limits_of(scenario) == Limits():
+    if limits_of(scenario.budget) == Limits():
         raise InputError(
             'solve.objective = "min-outage" needs a limit, or it would cover every wall. '
             "Set budget.max_panels, budget.max_total_elements or budget.max_cost."
         )
 
 
-def limits_of(scenario: Scenario) -> Limits:
+def limits_of(budget: BudgetSettings) -> Limits:
     """Return the budget as the optimiser takes it."""
-    return Limits(**{name: math.inf if value is None else value for name, value in scenario.budget})
+    return Limits(**{name: math.inf if value is None else value for name, value in budget})
 
 
 def choose(survey: Survey, scenario: Scenario, progress: Progress) -> Choice:
@@ -57,9 +57,9 @@ def choose(survey: Survey, scenario: Scenario, progress: Progress) -> Choice:
         choice = serve(problem, method, progress)
         if choice.status != "optimal":  # A move might serve more, and outdate its bounds.
             return choice
-        link, site = survey.paths["link"].to_numpy(), survey.paths["site"].to_numpy()
-        paths = link, site, path_u(survey.paths, radio)
-        refined = Refinement(problem, paths, survey.network.log_target, radio).of(choice.elements)
+        refined = Refinement(problem, survey.paths, survey.demands.log_target, radio).of(
+            choice.elements
+        )
         return replace(choice, elements=refined)
 
     from irsgeo.optimize.link import minimize_outage
@@ -67,19 +67,19 @@ def choose(survey: Survey, scenario: Scenario, progress: Progress) -> Choice:
     candidates = _candidates(survey, scenario)
     options = candidates.options()
     # With one link, path n is the path through site n.
-    u = path_u(survey.paths, radio)[options.site]
+    u = survey.paths.u(radio)[options.site]
     gain = log_gain(u, options.elements, radio.outage, radio.blockage_probability)
-    return minimize_outage(candidates, gain, limits_of(scenario), method)
+    return minimize_outage(candidates, gain, limits_of(scenario.budget), method)
 
 
 def serve_problem(survey: Survey, scenario: Scenario) -> ServeProblem:
     """Work out what share of each link's target each site gives at each size."""
-    candidates, network = _candidates(survey, scenario), survey.network
-    size_count, log_target = candidates.size_count, network.log_target
+    candidates, radio = _candidates(survey, scenario), scenario.radio
+    size_count, log_target = candidates.size_count, survey.demands.log_target
     first_option = candidates.first_option
-    link, site = survey.paths["link"].to_numpy(), survey.paths["site"].to_numpy()
+    link, site = survey.paths.demand, survey.paths.site
     _refuse_above(size_count[site].sum(), MAX_PATH_SIZES, "combinations of link, site and size")
-    u = path_u(survey.paths, scenario.radio)
+    u = survey.paths.u(radio)
 
     shares, options = [np.empty(0)], [np.empty(0, np.int64)]
     per_link = np.zeros(len(log_target), dtype=np.int64)
@@ -87,80 +87,49 @@ def serve_problem(survey: Survey, scenario: Scenario) -> ServeProblem:
         path, step = expand_ranges(np.zeros_like(site[part]), size_count[site[part]])
         path += part.start
         elements = candidates.min_elements[site[path]] + step * candidates.element_step
-        share = _shares(u[path], elements, log_target[link[path]], scenario)
+        share = planning_shares(radio, u[path], elements, log_target[link[path]])[0]
         kept = np.flatnonzero(share >= _LEAST_SHARE)
         shares.append(share[kept])
         options.append(first_option[site[path[kept]]] + step[kept])
         per_link += np.bincount(link[path[kept]], minlength=len(per_link))
     matrix = (np.concatenate(shares), np.concatenate(options), np.append(0, np.cumsum(per_link)))
 
-    up = panel_paths(survey, survey.existing, scenario)
-    given = _shares(up["u"].to_numpy(), up["elements"].to_numpy(), log_target[up["link"]], scenario)
+    up = paths_through(survey, survey.existing, scenario.sites, radio)
+    given = planning_shares(radio, up.u(radio), up.elements, log_target[up.demand])[0]
     return ServeProblem(
         candidates=candidates,
         share=csr_array(matrix, shape=(len(log_target), size_count.sum())),
-        need=np.asarray(1 - np.bincount(up["link"], given, len(log_target)), dtype=float),
-        weight=network.links["weight"].to_numpy(float),
-        limits=limits_of(scenario),
+        need=np.asarray(1 - np.bincount(up.demand, given, len(log_target)), dtype=float),
+        weight=survey.demands.weight,
+        limits=limits_of(scenario.budget),
     )
 
 
-def chosen_panels(survey: Survey, elements: Ints, scenario: Scenario) -> pd.DataFrame:
+def chosen_panels(survey: Survey, elements: Ints) -> Panels:
     """Return the new panels, numbered by position, and then the existing ones."""
-    sites = survey.sites[elements > 0]
-    taken = set(survey.existing["id"])
+    sites, taken = survey.sites[elements > 0], set(survey.existing.id)
     names = (name for number in itertools.count(1) if (name := f"P{number}") not in taken)
-    new = sites.assign(
-        site=sites["id"],
-        id=list(itertools.islice(names, len(sites))),
-        elements=elements[elements > 0],
-        cost=sites["fixed_cost"] + sites["cost_per_element"] * elements[elements > 0],
-        existing=False,
-    )
-    return join_panels(with_widths(new, scenario), survey.existing)
-
-
-def join_panels(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    """Stack two tables of panels, with the columns that they share."""
-    columns = first.columns.intersection(second.columns)
-    tables = [table[columns] for table in (first, second) if len(table)] or [first[columns]]
-    return pd.concat(tables, ignore_index=True)
-
-
-def facade_keys(sites: pd.DataFrame) -> Ints:
-    """Return each site's facade, where a site on no wall counts as a facade of its own."""
-    facade = sites["facade"].to_numpy(np.int64)
-    return np.where(facade >= 0, facade, -1 - np.arange(len(sites)))
-
-
-def panels_on(facade: Ints, panels: pd.DataFrame) -> Ints:
-    """Count the panels on each of some `facade_keys`."""
-    counts = panels.loc[panels["facade"] >= 0, "facade"].value_counts()
-    return np.asarray(counts.reindex(facade, fill_value=0), dtype=np.int64)
+    ids = np.array(list(itertools.islice(names, len(sites))), dtype=object)
+    new = survey.mounting.rules.panels(sites, ids, elements[elements > 0], np.zeros(len(ids), bool))
+    return new.join(survey.existing)
 
 
 def _candidates(survey: Survey, scenario: Scenario) -> Candidates:
     sites = survey.sites
-    distinct, facade = np.unique(facade_keys(sites), return_inverse=True)
+    distinct, facade = np.unique(sites.facade_key, return_inverse=True)
     candidates = Candidates(
-        min_elements=sites["min_elements"].to_numpy(np.int64),
-        max_elements=sites["max_elements"].to_numpy(np.int64),
+        min_elements=sites.min_elements,
+        max_elements=sites.max_elements,
         element_step=scenario.panels.element_step,
-        fixed_cost=sites["fixed_cost"].to_numpy(float),
-        cost_per_element=sites["cost_per_element"].to_numpy(float),
+        fixed_cost=sites.fixed_cost,
+        cost_per_element=sites.cost_per_element,
         facade=facade,
         facade_capacity=np.maximum(
-            scenario.sites.max_per_facade - panels_on(distinct, survey.existing), 0
+            scenario.sites.max_per_facade - survey.existing.count_on(distinct), 0
         ),
     )
     _refuse_above(candidates.size_count.sum(), MAX_OPTIONS, "combinations of site and size")
     return candidates
-
-
-def _shares(u: Floats, elements: Ints, log_target: Floats, scenario: Scenario) -> Floats:
-    radio = scenario.radio
-    log_path = with_blockage(log_outage(u, elements, radio.outage), radio.blockage_probability)
-    return np.minimum(log_path / log_target, 1.0)
 
 
 def _refuse_above(count: int, limit: int, what: str) -> None:

@@ -1,18 +1,18 @@
-"""Turns points that the user gave, for sites or panels, into sites."""
+"""Turns points that the user gave, for sites or panels, into spots on walls or poles."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Floats, Ints
+from irsgeo.arrays import Floats, Ints, first_in_group
 from irsgeo.errors import InputError
-from irsgeo.geometry.sites import panel_width_m, points_of
-from irsgeo.geometry.snapping import WALL_MOUNTED_M, snap_to_walls
-from irsgeo.notices import Notice, counted
-from irsgeo.planning.scene.demands import XYZ, Network
-from irsgeo.planning.scene.scene import Ground
-from irsgeo.radio.link_budget import pitch_m
-from irsgeo.scenario import Scenario
+from irsgeo.geometry.sites import Points, Spots, panel_width_m
+from irsgeo.geometry.snapping import WALL_MOUNTED_M, Snaps, snap_to_walls
+from irsgeo.notices import Level, Notice, counted
+from irsgeo.planning.scene.scene import Scene
+from irsgeo.planning.scene.sites import Panels, SiteRules, Sites
 
 SNAP_M = 2.0
 # Beyond this, a point was not on its wall already, and the user is told that it moved.
@@ -21,135 +21,117 @@ _MOVED_M = 0.1
 _ROUNDING_M = 0.005
 
 
-def mount(
-    points: pd.DataFrame, ground: Ground, network: Network, scenario: Scenario, what: str
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """Put points on a wall nearby that has room for them. The others stand free, as on a pole.
+@dataclass(frozen=True)
+class Mounting:
+    """Puts points on a wall nearby that has room for them. The others stand free, as on a pole.
 
-    Args:
-        points: `id`, `x_m`, `y_m`, `height_m`, `azimuth_deg` and `width_m`. Other columns stay.
-        ground: The buildings.
-        network: The links, at which a free site with no azimuth is aimed.
-        scenario: The settings.
-        what: What the points are, to start a notice with.
-
-    Returns:
-        Sites with their `owner`, the building whose terms hold, and `indoors`; and notices.
+    Attributes:
+        links_m: Links by ends by x and y. A free spot with no azimuth is aimed at the nearest;
+            with None it faces every way, as in the paper.
     """
-    points = points.reset_index(drop=True)
-    snapped = snap_to_walls(ground.city, points, SNAP_M)
-    snapped = snapped[snapped["fits"]]
-    x_m, y_m = points["x_m"].to_numpy(float), points["y_m"].to_numpy(float)
-    grid_rad = np.radians(
-        points["azimuth_deg"].to_numpy(float) - ground.frame.grid_north_deg(x_m, y_m)
-    )
-    sites = points.drop(columns="azimuth_deg").assign(
-        normal_x=np.sin(grid_rad),
-        normal_y=np.cos(grid_rad),
-        building=-1,
-        facade=-1,
-        along_m=np.nan,
-        room_m=np.inf,
-    )
-    turned = (
-        snapped["normal_x"] * sites["normal_x"] + snapped["normal_y"] * sites["normal_y"]
-    ) < np.cos(np.radians(10))
-    for column in snapped.columns.intersection(sites.columns):
-        sites.loc[snapped.index, column] = snapped[column]
 
-    free = sites["facade"] < 0
-    sites["owner"] = sites["building"]
-    sites.loc[free, "owner"] = _building_beside(ground, x_m[free], y_m[free])
-    sites["indoors"] = free & (ground.city.holder(*sites[XYZ].to_numpy(float).T) >= 0)
-    unaimed = sites["normal_x"].isna() & (scenario.radio.model != "paper")
-    sites.loc[unaimed, ["normal_x", "normal_y"]] = _aim(sites[unaimed], network)
-    names = sites["id"]
-    return sites, [
-        *counted(
-            "snapped",
-            f"{what} moved onto their wall",
-            names[snapped.index[snapped["moved_m"] > _MOVED_M]],
-        ),
-        *counted(
-            "turned",
-            f"{what} turned to face as their wall does",
-            names[turned.index[turned]],
-            "warning",
-        ),
-        *counted(
-            "free_standing",
-            f"{what} that fit on no wall within {SNAP_M:g} m, taken to stand free",
-            names[free & ~sites["indoors"] & (len(ground.buildings) > 0)],
-            "warning",
-        ),
-        *counted(
-            "indoors",
-            f"{what} inside a building, where they serve nothing",
-            names[sites["indoors"]],
-            "warning",
-        ),
-        *counted(
-            "aimed",
-            f"{what} with no wall and no azimuth_deg, aimed between the ends of the nearest link",
-            names[unaimed & ~sites["indoors"]],
-            "warning",
-        ),
-    ]
+    rules: SiteRules
+    links_m: Floats | None
+
+    def panels(self, given: pd.DataFrame, what: str) -> tuple[Panels, list[Notice]]:
+        """Mount rows such as those of `Inputs.existing`, with a column `existing`."""
+        elements = given["elements"].to_numpy(np.int64)
+        spots, notices = self.spots(given, panel_width_m(elements, self.rules.pitch_m), what)
+        ids, existing = given["id"].to_numpy(object), given["existing"].to_numpy(bool)
+        return self.rules.panels(self.rules.sites(spots), ids, elements, existing), notices
+
+    def spots(self, given: pd.DataFrame, width_m: Floats, what: str) -> tuple[Spots, list[Notice]]:
+        """Mount rows with an `id`, a position and an `azimuth_deg`. `what` starts the notices."""
+        scene, points, names = self.rules.scene, Points.of(given), given["id"].to_numpy(object)
+        snaps = _on_their_walls(snap_to_walls(scene.city, points, width_m, SNAP_M), given, scene)
+        grid_north_deg = scene.frame.grid_north_deg(points.x_m, points.y_m)
+        grid_rad = np.radians(given["azimuth_deg"].to_numpy(float) - grid_north_deg)
+        spots = Spots.free(points, np.sin(grid_rad), np.cos(grid_rad), _beside(scene, points))
+        turned = spots[snaps.point].facing(snaps.spots) < np.cos(np.radians(10))
+        spots = spots.put(snaps.point, snaps.spots)
+
+        free, indoors = spots.facade < 0, spots.is_indoors(scene.city)
+        unaimed = np.isnan(spots.normal_x) & (self.links_m is not None)
+        if self.links_m is not None:
+            spots.normal_x[unaimed], spots.normal_y[unaimed] = _aim(spots[unaimed], self.links_m)
+
+        def tell(code: str, which: Ints, how: str, level: Level = "warning") -> list[Notice]:
+            return counted(code, f"{what} {how}", names[which], level)
+
+        return spots, [
+            *tell(
+                "snapped", snaps.point[snaps.moved_m > _MOVED_M], "moved onto their wall", "info"
+            ),
+            *tell("turned", snaps.point[turned], "turned to face as their wall does"),
+            *tell(
+                "free_standing",
+                np.flatnonzero(free & ~indoors & (len(scene.buildings) > 0)),
+                f"that fit on no wall within {SNAP_M:g} m, taken to stand free",
+            ),
+            *tell(
+                "indoors", np.flatnonzero(indoors), "inside a building, where they serve nothing"
+            ),
+            *tell(
+                "aimed",
+                np.flatnonzero(unaimed & ~indoors),
+                "with no wall and no azimuth_deg, aimed between the ends of the nearest link",
+            ),
+        ]
 
 
-def with_widths(panels: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """Add each panel's `width_m`."""
-    elements = panels["elements"].to_numpy(np.int64)
-    width_m = panel_width_m(elements, pitch_m(scenario.radio.frequency_ghz))
-    return panels.assign(elements=elements, width_m=width_m)
+def by_position(given: pd.DataFrame) -> pd.DataFrame:
+    """Sort the user's rows, so that their order in the file cannot break a tie."""
+    return given.sort_values(["x_m", "y_m", "height_m", "id"], ignore_index=True)
 
 
-def overlaps(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Pair the positions of panels, or sites with a `width_m`, that would cover each other."""
-    reach_m = np.max([_ROUNDING_M, *first["width_m"].nlargest(1), *second["width_m"].nlargest(1)])
-    tree = shapely.STRtree(points_of(first))
-    near = points_of(second)
-    j, i = tree.query(near, "dwithin", distance=reach_m)
-    one, other = first.iloc[i].reset_index(drop=True), second.iloc[j].reset_index(drop=True)
+def overlaps(first: Sites, second: Sites) -> tuple[Ints, Ints]:
+    """Pair the panels, or sites at their largest, that would cover each other."""
+    reach_m = np.append(first.width_m, second.width_m).max(initial=_ROUNDING_M)
+    j, i = shapely.STRtree(first.points).query(second.points, "dwithin", distance=reach_m)
+    one, other = first[i], second[j]
     # Touching is allowed, and even the smallest panels cannot share a spot.
-    clearance_m = np.maximum((one["width_m"] + other["width_m"]) / 2 - _ROUNDING_M, _ROUNDING_M)
-    facing = one["normal_x"] * other["normal_x"] + one["normal_y"] * other["normal_y"]
+    clearance_m = np.maximum((one.width_m + other.width_m) / 2 - _ROUNDING_M, _ROUNDING_M)
     covers = (
-        (np.hypot(one["x_m"] - other["x_m"], one["y_m"] - other["y_m"]) < clearance_m)
-        & ((one["height_m"] - other["height_m"]).abs() < clearance_m)
-        & (one["facade"] == other["facade"])
-        & ~(facing < 0.9)  # Panels may face different ways from one pole.
-    ).to_numpy()
+        (np.hypot(one.x_m - other.x_m, one.y_m - other.y_m) < clearance_m)
+        & (np.abs(one.height_m - other.height_m) < clearance_m)
+        & (one.facade == other.facade)
+        & ~(one.facing(other) < 0.9)  # Panels may face different ways from one pole.
+    )
     return i[covers], j[covers]
 
 
-def refuse_overlaps(panels: pd.DataFrame) -> None:
+def refuse_overlaps(panels: Panels) -> None:
     """Raise `InputError` if two panels are in one place, which would count its benefit twice."""
     i, j = overlaps(panels, panels)
     if (i < j).any():
-        one, other = panels["id"].iloc[[i[i < j][0], j[i < j][0]]]
+        one, other = panels.id[[i[i < j][0], j[i < j][0]]]
         raise InputError(f"Panels {one} and {other} overlap. Move one of them, or remove it.")
 
 
-def _building_beside(ground: Ground, x_m: Floats, y_m: Floats) -> Ints:
-    """Return the building that each free point stands on or against, or -1."""
-    point, building = ground.city.tree.query_nearest(
-        shapely.points(x_m, y_m), max_distance=WALL_MOUNTED_M
-    )
-    beside = np.full(len(x_m), -1)
+def _on_their_walls(snaps: Snaps, given: pd.DataFrame, scene: Scene) -> Snaps:
+    """Keep each point's best wall that fits. One that a plan placed keeps the `facade` it has."""
+    usable = snaps.fits
+    if "facade" in given:
+        facade = given["facade"].to_numpy(object)[snaps.point]
+        usable = np.where(pd.isna(facade), usable, facade == scene.facade_ids(snaps.spots.facade))
+    snaps = snaps[usable]
+    return snaps[first_in_group(snaps.point)]
+
+
+def _beside(scene: Scene, points: Points) -> Ints:
+    """Return the building that each point stands on or against, or -1."""
+    point, building = scene.city.tree.query_nearest(points.points, max_distance=WALL_MOUNTED_M)
+    beside = np.full(len(points), -1)
     np.maximum.at(beside, point, building)
     return beside
 
 
-def _aim(sites: pd.DataFrame, network: Network) -> Floats:
-    """Return the direction that halves the angle between the ends of each site's nearest link."""
-    a_m, b_m = (network.end_m(which)[network.planned, :2] for which in "ab")
-    at_m = sites[XYZ[:2]].to_numpy(float)
-    if len(a_m) == 0 or len(at_m) == 0:
-        return np.tile([0.0, 1.0], (len(at_m), 1))
-    lines = shapely.STRtree(shapely.linestrings(np.stack((a_m, b_m), axis=1)))
-    link = lines.query_nearest(shapely.points(at_m), all_matches=False)[1]
-    heading = np.angle(
-        sum(np.exp(1j * np.arctan2(*(end[link] - at_m).T[::-1])) for end in (a_m, b_m))
-    )
-    return np.column_stack((np.cos(heading), np.sin(heading)))
+def _aim(spots: Spots, links_m: Floats) -> tuple[Floats, Floats]:
+    """Return the direction that halves the angle between the ends of each spot's nearest link."""
+    if len(links_m) == 0 or len(spots) == 0:
+        return np.zeros(len(spots)), np.ones(len(spots))
+    lines = shapely.STRtree(shapely.linestrings(links_m))
+    ends_m = links_m[lines.query_nearest(spots.points, all_matches=False)[1]]
+    east_m, north_m = (ends_m - spots.xyz_m[:, None, :2]).T
+    heading = np.angle(np.exp(1j * np.arctan2(north_m, east_m)).sum(axis=0))
+    return np.cos(heading), np.sin(heading)

@@ -1,19 +1,20 @@
-"""The ground that a plan is made on: the buildings' table beside their geometry."""
+"""The scene that a plan is made in: the buildings' table beside their geometry."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.geometry.city import City, build_city
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.sites import Spots
+from irsgeo.inputs.records import Inputs
 
 
 @dataclass(frozen=True)
-class Ground:
+class Scene:
     """Row n of `buildings` is building n of `city`. Methods take -1 for no building."""
 
     frame: LocalFrame
@@ -63,19 +64,25 @@ class Ground:
         ]
         return np.array([""] * (len(distinct) - len(real)) + ids, dtype=object)[index]
 
-    def azimuth_deg(self, sites: pd.DataFrame) -> Floats:
-        """Return the way that sites face, from true north."""
-        x_m, y_m, east, north = sites[["x_m", "y_m", "normal_x", "normal_y"]].to_numpy(float).T
-        grid_deg = np.degrees(np.arctan2(east, north))
-        return np.asarray(np.round(grid_deg + self.frame.grid_north_deg(x_m, y_m), 6) % 360)
+    def site_ids(self, spots: Spots) -> Objects:
+        """Return `facade:cell@height` for spots that were cut from facades."""
+        parts = self.facade_ids(spots.facade), spots.cell.tolist(), spots.height_m.tolist()
+        return np.array([f"{f}:{n}@{up_m:g}" for f, n, up_m in zip(*parts, strict=True)], object)
+
+    def azimuth_deg(self, spots: Spots) -> Floats:
+        """Return the way that spots face, from true north."""
+        grid_deg = np.degrees(np.arctan2(spots.normal_x, spots.normal_y))
+        north_deg = self.frame.grid_north_deg(spots.x_m, spots.y_m)
+        return np.asarray(np.round(grid_deg + north_deg, 6) % 360)
 
 
-def lay_ground(frame: LocalFrame, buildings: gpd.GeoDataFrame) -> Ground:
+def build_scene(inputs: Inputs) -> Scene:
     """Make the geometry of `Inputs.buildings`."""
+    buildings = inputs.buildings
     city = build_city(
         buildings.geometry.to_numpy(),
         buildings["height_m"].to_numpy(float),
         buildings["min_height_m"].to_numpy(float),
         buildings["has_walls"].to_numpy(bool),
     )
-    return Ground(frame, buildings, city)
+    return Scene(inputs.frame, buildings, city)

@@ -13,13 +13,13 @@ from scipy.sparse import coo_array
 
 from irsgeo.batch.jobs import Job, VariantCity
 from irsgeo.batch.outcomes import Outcome, Panel
-from irsgeo.geometry.sites import points_of
+from irsgeo.geometry.sites import Points
 
 Place: TypeAlias = str | int
 _BORROWED_COLUMNS = ("facade", "site", "lon", "lat", "height_m", "azimuth_deg", "elements")
 
 
-class Claims:
+class SharedSites:
     """The places that each job of one city can use.
 
     A job's plan depends on nothing but its own part and the final plans of its rivals. So any
@@ -84,7 +84,7 @@ def _poles(city: VariantCity) -> dict[str, int]:
         return {}
     from scipy.sparse.csgraph import connected_components
 
-    points, width_m = points_of(sites), indexed.widest_panel_m(city.variant.scenario)
+    points, width_m = Points.of(sites).points, indexed.widest_panel_m(city.variant.scenario)
     one, other = shapely.STRtree(points).query(points, "dwithin", distance=width_m)
     near = coo_array((np.ones(len(one)), (one, other)), shape=(len(points), len(points)))
     pole = connected_components(near, directed=False)[1]
