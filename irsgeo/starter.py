@@ -9,6 +9,7 @@ from irsgeo.errors import InputError
 from irsgeo.output import write_files
 from irsgeo.scenario import FORMAT_VERSION
 from irsgeo.scenario.loading import SECTIONS
+from irsgeo.scenario.radio import EndRadio
 
 HELSINKI = Path(__file__).parent / "data" / "helsinki"
 DEMO_SETTINGS = {
@@ -29,10 +30,7 @@ _FILES = {"buildings.path": "buildings.geojson", "terminals.path": "terminals.ge
 _EXAMPLES: dict[str, object] = {
     "crs": "EPSG:3067",
     "layer": "my_layer",
-    "id_column": "id",
-    "height_column": "height",
     "height_unit": "m",
-    "levels_column": "floors",
     "credit": "© My city",
     "links": "links.csv",
     "path": "sites.geojson",
@@ -46,7 +44,32 @@ _EXAMPLES: dict[str, object] = {
     "basemap": "OpenStreetMap.Mapnik",
     "basemap_credit": "© My tiles",
     "districts": "districts.geojson",
-    "name_column": "name",
+    "encoding": "utf-8",
+    "unit": "m",
+    "surface": "dsm.tif",
+    "canopy": "canopy.tif",
+    "terrain.path": "dem.tif",
+    "trees.path": "trees.geojson",
+    "hubs.path": "cells.csv",
+    "area.path": "streets.geojson",
+    "loss_db_per_m": 1.0,
+    "radio": "sector",
+    "indoors": "roof",
+    "bandwidth_mhz": 400,
+    "k_factor_db": 10,
+    "rate_mbps": 100,
+    "currency": "EUR",
+}
+_TABLES = {
+    "sweep": ["# [batch.sweep]", '# "radio.duplex" = ["full", "half"]'],
+    "forbid": ['# forbid = { building = ["church", "kiosk"] }'],
+    "products": ['# products = [{ name = "Tile 32", rows = 32, columns = 32, cost = 900 }]'],
+    "radios": [
+        "# [radios.sector]",
+        "# eirp_dbm = 55",
+        "# antenna_gain_dbi = 24",
+        "# noise_figure_db = 7",
+    ],
 }
 
 
@@ -74,14 +97,19 @@ def _commented_scenario(name: str) -> str:
             lines += ["", *textwrap.wrap(about, 100, initial_indent="## ", subsequent_indent="## ")]
             if file := _FILES.get(f"{section}.{key}"):
                 lines.append(f"{key} = {_toml(file)}")
-            elif key == "sweep":
-                lines += ["# [batch.sweep]", '# "radio.duplex" = ["full", "half"]']
+            elif key not in _TABLES:
+                value = _example(section, key) if field.default is None else field.default
+                lines.append(f"# {key} = {_toml(value)}")
             else:
-                example = _EXAMPLES.get(key.removeprefix("exclude_").removeprefix("links_"))
-                lines.append(
-                    f"# {key} = {_toml(example if field.default is None else field.default)}"
-                )
-    return "\n".join(lines) + "\n"
+                lines += _TABLES[key]
+    return "\n".join([*lines, "", f"## {EndRadio.__doc__}", *_TABLES["radios"]]) + "\n"
+
+
+def _example(section: str, key: str) -> object:
+    if key.endswith("_column"):
+        return key.removesuffix("_column")
+    general = key.removeprefix("exclude_").removeprefix("links_")
+    return _EXAMPLES.get(f"{section}.{key}", _EXAMPLES.get(general))
 
 
 def _toml(value: object) -> str:

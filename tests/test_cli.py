@@ -121,7 +121,7 @@ def test_init_writes_a_scenario_whose_every_comment_is_a_valid_setting():
     )
     uncommented = library.load_scenario(file)
     assert uncommented.batch.sweep == {"radio.duplex": ("full", "half")}
-    assert uncommented.solve == library.load_scenario().solve
+    assert uncommented.solve == library.Scenario().solve.model_copy(update={"rate_mbps": 100})
 
     edited = file.read_bytes()
     assert irsgeo("init", "my city").code == 2

@@ -97,10 +97,19 @@ def test_an_override_is_toml_or_text(text, value):
         ("[radio]\ntx_power = 3", r"radio.tx_power\. Did you mean radio.tx_power_dbm"),
         ("[sites]\nmax_cost = 3", "Did you mean budget.max_cost"),
         ("[bugdet]\nmax_cost = 3", "Did you mean budget.max_cost"),
+        ("[radio]\npolarisation = 3", r"radio.polarisation\. irsgeo init"),
+        ("[radio]\nbandwidth = 3", "Did you mean radio.bandwidth_mhz"),
+        ("[radios.cpe]\neirp = 3", "Did you mean radios.cpe.eirp_dbm"),
+        ("[radios.cpe]\neirp_dbm = 3\ntx_power_dbm = 3", "radios.cpe: set tx_power_dbm or eirp"),
+        ("[radios.cpe]\nnoise_figure_db = 7", "noise_figure_db needs radio.bandwidth_mhz"),
+        ("[hubs]\nradio = 'cell'", r"there is no \[radios.cell\]"),
+        ("[[panels.products]]\nname = 'A'\nrows = 8\ncost = 1", "products.columns is missing"),
+        ("[[panels.products]]\ncolums = 8", "Did you mean panels.products.columns"),
+        ("[buildings]\nencoding = 'klingon'", "buildings.encoding = 'klingon': is no known"),
         ("max_cost = 3", "Did you mean budget.max_cost"),
         ("radio = 3", "radio is a section"),
         ("[radio]\nnoise_dbm = nan", "radio.noise_dbm = nan"),
-        ("[radio]\nduplex = 'both'", "'full' or 'half'"),
+        ("[radio]\nduplex = 'both'", "'full', 'half' or 'tdd'"),
         ("[radio]\nli_nu = 0.5", "li_omega and radio.li_nu go together"),
         (
             "[panels]\nmin_elements = 5000",
@@ -126,3 +135,25 @@ def test_a_bad_setting_is_refused_by_name(tmp_path, text, message):
 
 def test_every_export_resolves():
     assert all(getattr(irsgeo, name).__name__ == name for name in irsgeo.__all__)
+
+
+def test_words_are_read_in_any_case():
+    scenario = irsgeo.load_scenario(None, {"radio.duplex": "HALF", "report.formats": ["KML"]})
+    assert (scenario.radio.duplex, scenario.report.formats) == ("half", ("kml",))
+
+
+def test_an_override_reaches_into_a_named_radio_and_keeps_its_other_keys(tmp_path):
+    file = tmp_path / "a.toml"
+    file.write_text("[radios.cell]\neirp_dbm = 50\n[terrain]\npath = ['a.tif', 'b.tif']")
+    scenario = irsgeo.load_scenario(file, {"radios.cell.beamwidth_deg": 90})
+    assert (scenario.radios["cell"].eirp_dbm, scenario.radios["cell"].beamwidth_deg) == (50, 90)
+    assert scenario.terrain.path == (tmp_path / "a.tif", tmp_path / "b.tif")
+
+
+def test_the_papers_model_has_none_of_the_later_losses():
+    scenario = irsgeo.load_scenario(None, {"radio.model": "paper", "walls.rely": True})
+    assert (scenario.radio.fresnel, scenario.walls.rely, scenario.walls.max_bounces) == (
+        False,
+        False,
+        0,
+    )

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from irsgeo.scenario import Scenario
-from irsgeo.scenario.fields import PAPER_DEFAULTS
-from irsgeo.scenario.loading import SECTIONS
+from irsgeo.scenario.fields import PAPER_DEFAULTS, PAPER_FIXED
+from irsgeo.scenario.loading import ENTRIES, SECTIONS
 
 PAGE = Path(__file__).parent.parent / "docs" / "scenario.md"
 MARK = "<!-- tools/scenario_reference.py writes the rest of this page. -->\n"
@@ -40,14 +40,19 @@ def cell(value: object) -> str:
 def page() -> str:
     """Return the page as it should be."""
     lines = [PAGE.read_text("utf-8").partition(MARK)[0] + MARK]
-    for name, section in {"": Scenario, **SECTIONS}.items():
-        paper = PAPER_DEFAULTS.get(name, {})
+    entries = dict(zip(("radios.NAME", "[panels.products]"), ENTRIES.values(), strict=True))
+    for name, section in {"": Scenario, **SECTIONS, **entries}.items():
+        paper = PAPER_DEFAULTS.get(name, {}) | PAPER_FIXED.get(name, {})
         lines += [f"## `[{name}]`\n\n{section.__doc__}" if name else "## Top level", ""]
         lines += ["| Key | Default |" + " Paper |" * bool(paper) + " Range | Meaning |"]
         lines += ["|---" * (4 + bool(paper)) + "|"]
         for key, schema in section.model_json_schema()["properties"].items():
-            if name or key not in SECTIONS:
-                cells = [f"`{key}`", cell(schema["default"]), *[cell(paper.get(key))] * bool(paper)]
+            if name or key not in (*SECTIONS, *ENTRIES):
+                cells = [
+                    f"`{key}`",
+                    cell(schema.get("default")),
+                    *[cell(paper.get(key))] * bool(paper),
+                ]
                 lines.append(
                     "| " + " | ".join([*cells, allowed(schema), schema["description"]]) + " |"
                 )

@@ -19,7 +19,7 @@ from irsgeo.notices import Notice, counted
 from irsgeo.planning.problem.selection import check_objective
 from irsgeo.progress import Progress
 from irsgeo.scenario import Scenario
-from irsgeo.scenario.files import BatchSettings
+from irsgeo.scenario.outputs import BatchSettings
 
 MAX_JOBS = 10_000
 MAX_ROWS = 200_000

@@ -13,7 +13,7 @@ from irsgeo.inputs.readers.height_notices import columns_used
 from irsgeo.inputs.readers.heights import NumericColumn, height_unit, numeric_columns
 from irsgeo.notices import Notice
 from irsgeo.scenario import FORMAT_VERSION
-from irsgeo.scenario.files import BuildingSettings
+from irsgeo.scenario.surroundings import BuildingSettings
 
 _SOURCES = ("height", "levels", "default")
 

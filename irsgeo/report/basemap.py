@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from irsgeo.errors import InputError
-from irsgeo.scenario.files import ReportSettings
+from irsgeo.scenario.outputs import ReportSettings
 
 URL_MAX_ZOOM = 19
 _URL_FIELDS = {"x", "y", "-y", "z", "s", "r"}

@@ -8,9 +8,11 @@ from pydantic import ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from irsgeo.notices import Notice
 from irsgeo.scenario.choice import BudgetSettings, PanelSettings, SiteSettings, SolveSettings
-from irsgeo.scenario.fields import PAPER_DEFAULTS, Section, Whole, about, flatten
-from irsgeo.scenario.files import BatchSettings, BuildingSettings, ReportSettings, TerminalSettings
-from irsgeo.scenario.radio import RadioSettings
+from irsgeo.scenario.demand import AreaSettings, HubSettings, TerminalSettings
+from irsgeo.scenario.fields import PAPER_DEFAULTS, PAPER_FIXED, Section, Whole, about, flatten
+from irsgeo.scenario.outputs import BatchSettings, ReportSettings
+from irsgeo.scenario.radio import EndRadio, RadioSettings, WallSettings
+from irsgeo.scenario.surroundings import BuildingSettings, TerrainSettings, TreeSettings
 
 FORMAT_VERSION = 1
 
@@ -21,9 +23,15 @@ class Scenario(Section):
     format_version: Whole = about("The version of the file's format.", FORMAT_VERSION, ge=1)
     name: str = about("The plan's title and folder. By default the file's stem.", "plan")
     buildings: BuildingSettings = BuildingSettings()
+    terrain: TerrainSettings = TerrainSettings()
+    trees: TreeSettings = TreeSettings()
     terminals: TerminalSettings = TerminalSettings()
+    hubs: HubSettings = HubSettings()
+    area: AreaSettings = AreaSettings()
     sites: SiteSettings = SiteSettings()
     radio: RadioSettings = RadioSettings()
+    radios: dict[str, EndRadio] = about("A radio for each kind of end, by name.", {})
+    walls: WallSettings = WallSettings()
     panels: PanelSettings = PanelSettings()
     budget: BudgetSettings = BudgetSettings()
     solve: SolveSettings = SolveSettings()
@@ -46,9 +54,28 @@ class Scenario(Section):
         }
         filled = dict(tables)
         if flatten(tables).get("radio.model") == "paper":
-            for name, defaults in PAPER_DEFAULTS.items():
+            for name in (*PAPER_DEFAULTS, *PAPER_FIXED):
                 if isinstance(table := tables.get(name, {}), Mapping):
-                    filled[name] = {**defaults, **table}
+                    filled[name] = {
+                        **PAPER_DEFAULTS.get(name, {}),
+                        **table,
+                        **PAPER_FIXED.get(name, {}),
+                    }
         scenario = validate(filled)
         scenario._given = tables
         return scenario
+
+    @model_validator(mode="after")
+    def _check_across_sections(self) -> Self:
+        for name in ("terminals", "hubs", "area"):
+            if (radio := getattr(self, name).radio) is not None and radio not in self.radios:
+                raise ValueError(f"{name}.radio is {radio!r}, but there is no [radios.{radio}]")
+        wanting = [
+            f"radios.{name}.noise_figure_db"
+            for name, radio in self.radios.items()
+            if radio.noise_figure_db is not None
+        ]
+        wanting += ["solve.rate_mbps"] * (self.solve.rate_mbps is not None)
+        if wanting and self.radio.bandwidth_mhz is None:
+            raise ValueError(f"{wanting[0]} needs radio.bandwidth_mhz")
+        return self

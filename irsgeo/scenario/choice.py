@@ -1,7 +1,7 @@
 """The sections on what may be built, and how it is chosen."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -11,6 +11,7 @@ from irsgeo.scenario.fields import (
     Count,
     Elements,
     Height,
+    Loss,
     Number,
     Section,
     Unlimited,
@@ -19,10 +20,18 @@ from irsgeo.scenario.fields import (
     as_list,
     check_order,
     crs_of,
+    encoding_of,
     layer_of,
 )
 
 Algorithm: TypeAlias = Literal["exact", "lpr-ga", "lpr-ra", "aega", "mega", "exhaustive"]
+
+
+Turn = Annotated[Number, Field(gt=-90, lt=90)]
+
+
+def _as_texts(values: Any) -> Any:
+    return [str(one).lower() if isinstance(one, bool) else one for one in as_list(values)]
 
 
 class SiteSettings(Section):
@@ -38,21 +47,54 @@ class SiteSettings(Section):
     min_distance_m: Number = about("The shortest hop, panel to terminal.", 3, ge=0)
     max_distance_m: Number = about("The longest hop, panel to terminal.", 300, gt=0, le=20_000)
     max_per_facade: Whole = about("The most panels on one facade.", 1, ge=1, le=1_000_000)
+    min_wall_m: Number = about("The shortest facade that takes a panel.", 1, ge=0, le=1000)
+    min_clearance_m: Number = about(
+        "How far every leg must keep from buildings, but for the walls at its ends.", 0, ge=0, le=20
+    )
+    turns_deg: Annotated[tuple[Turn, ...], BeforeValidator(as_list)] = about(
+        "The angles by which a bracket can turn a panel, clockwise from above. 0 is flush.",
+        (0,),
+        min_length=1,
+        max_length=16,
+    )
+    forbid: dict[str, Annotated[tuple[str, ...], BeforeValidator(_as_texts)]] = about(
+        "Columns of the building file, each with the values that rule a building out.", {}
+    )
     path: Path | None = about("Your own sites, as points, in place of the facades' sites.")
     crs: str | None = crs_of("`path`")
     layer: str | None = layer_of("`path`")
+    encoding: str | None = encoding_of("the files of this section")
     exclude: Path | None = about("Polygons in which no new panel may go.")
     exclude_crs: str | None = crs_of("`exclude`")
     exclude_layer: str | None = layer_of("`exclude`")
 
-    @field_validator("heights_m")
+    @field_validator("heights_m", "turns_deg")
     @classmethod
-    def _ascending(cls, heights_m: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(heights_m)))
+    def _ascending(cls, values: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(values)))
 
     @model_validator(mode="after")
     def _check_distances(self) -> Self:
         check_order(self, "sites", "min_distance_m", "max_distance_m")
+        return self
+
+
+class Product(Section):
+    """A panel that can be ordered. With any, only products are placed."""
+
+    name: str = about("What results call it.", ..., min_length=1)
+    rows: Elements = about("Its elements from top to bottom.", ...)
+    columns: Elements = about("Its elements from side to side.", ...)
+    cost: Cost = about("Its price, in place of `cost_per_element`. Other costs are added.", ...)
+    loss_db: Loss | None = about("In place of `radio.panel_loss_db`.")
+    max_incidence_deg: Annotated[Number, Field(gt=0, le=90)] | None = about(
+        "In place of `sites.max_incidence_deg`."
+    )
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if self.rows * self.columns > MAX_ELEMENTS:
+            raise ValueError(f"a product has at most {MAX_ELEMENTS:,} elements")
         return self
 
 
@@ -65,13 +107,20 @@ class PanelSettings(Section):
     fixed_cost: Cost = about("The cost of any panel.", 1000)
     cost_per_element: Cost = about("The cost of each element.", 0.5)
     cost_per_height_m: Cost = about("The cost of each metre of mounting height.", 50)
+    turn_cost: Cost = about("The cost of a bracket that turns a panel.", 0)
+    products: Annotated[tuple[Product, ...], BeforeValidator(as_list)] = about(
+        "A catalogue, in place of the range of sizes.", (), max_length=64
+    )
     existing: Path | None = about("Panels already up: kept, free, and outside the budget.")
     crs: str | None = crs_of("`existing`, and of panels to evaluate")
     layer: str | None = layer_of("`existing`, and of panels to evaluate")
+    encoding: str | None = encoding_of("`existing`, and of panels to evaluate")
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
         check_order(self, "panels", "min_elements", "max_elements")
+        if len({product.name for product in self.products}) < len(self.products):
+            raise ValueError("Two of panels.products have the same name")
         return self
 
 
@@ -90,8 +139,13 @@ class SolveSettings(Section):
         "The most links at the lowest cost, or one link's lowest outage.", "serve"
     )
     target_outage: Number = about("The outage at which a link is served.", 1e-5, ge=1e-300, lt=1)
+    min_margin_db: Loss = about("The margin that a link must have to count as served.", 0)
+    rate_mbps: Annotated[Number, Field(gt=0, le=1e9)] | None = about(
+        "The rate that each link needs, in place of `radio.threshold_db`."
+    )
     algorithm: Algorithm = about("`exact` proves its result; the others are the paper's.", "exact")
     time_limit_s: Number = about("After this, `exact` returns its best plan and gap.", 60, gt=0)
+    gap: Number = about("`exact` may stop once it has proven this gap.", 0, ge=0, lt=1)
     seed: Annotated[Whole, Field(ge=0)] = about("For `lpr-ra` and for simulation.", 0)
     rounding_trials: Whole = about("The most trials of `lpr-ra`.", 50, ge=1, le=1_000_000)
     plan_direct_links: bool = about("Plan panels for links that have a clear line too.", False)

@@ -1,20 +1,22 @@
 """What the sections are made of: kinds of value, and the defaults of the paper."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeAlias, get_args, get_origin
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationInfo,
+    field_validator,
 )
 
 MAX_ELEMENTS = 1 << 20
 
 # Table II of Efrem and Krikidis, with the middle of each range of costs.
 PAPER_DEFAULTS: dict[str, dict[str, Any]] = {
-    "sites": {"max_incidence_deg": 90},
+    "sites": {"max_incidence_deg": 90, "min_wall_m": 0},
     "radio": {
         "antenna_gain_dbi": 0,
         "noise_dbm": -80,
@@ -34,6 +36,15 @@ PAPER_DEFAULTS: dict[str, dict[str, Any]] = {
     },
     "budget": {"max_panels": 7, "max_total_elements": 250, "max_cost": 75},
     "solve": {"objective": "min-outage", "plan_direct_links": True},
+}
+
+
+# The paper has none of these, so its model switches them off whatever the scenario says.
+PAPER_FIXED: dict[str, dict[str, Any]] = {
+    "radio": {"fresnel": False, "gases": False, "check_direct": False, "rain_mm_per_h": 0}
+    | {"k_factor_db": None},
+    "walls": {"max_bounces": 0, "rely": False},
+    "trees": {"loss_db_per_m": 0},
 }
 
 
@@ -71,6 +82,7 @@ Elements = Annotated[Whole, Field(ge=1, le=MAX_ELEMENTS)]
 Height = Annotated[Number, Field(gt=0, le=1000)]
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
 Loss = Annotated[Number, Field(ge=0, le=300)]
+Unit: TypeAlias = Literal["m", "ft"]
 Unlimited = BeforeValidator(_none_if_unlimited)
 
 
@@ -89,6 +101,17 @@ def layer_of(what: str) -> Any:
     return about(f"The layer or sheet of {what}, if it has several.")
 
 
+def encoding_of(what: str) -> Any:
+    """Describe the setting for a file's encoding."""
+    return about(f"The text encoding of {what}, such as `cp932`. It overrides the file's own.")
+
+
+def _words(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [word for inner in get_args(annotation) for word in _words(inner)]
+
+
 class Section(BaseModel):
     """A table of the scenario file."""
 
@@ -99,6 +122,29 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         validate_default=True,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        words = _words(cls.model_fields[str(info.field_name)].annotation)
+
+        def known(one: Any) -> Any:
+            return (
+                one.strip().lower()
+                if isinstance(one, str) and one.strip().lower() in words
+                else one
+            )
+
+        return [known(one) for one in value] if isinstance(value, list) else known(value)
+
+    @field_validator("encoding", check_fields=False)
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError("is no known encoding, such as utf-8, cp1252 or gbk") from None
+        return name
 
 
 def check_order(section: Section, name: str, lower: str, upper: str) -> None:

@@ -15,7 +15,9 @@ from pydantic_core import ErrorDetails
 from irsgeo.errors import InputError
 from irsgeo.notices import Notice
 from irsgeo.scenario import FORMAT_VERSION, Scenario
-from irsgeo.scenario.fields import Section, flatten
+from irsgeo.scenario.choice import Product
+from irsgeo.scenario.fields import Section, as_list, flatten
+from irsgeo.scenario.radio import EndRadio
 from irsgeo.text import decode
 
 MAX_FILE_BYTES = 1_000_000
@@ -33,6 +35,8 @@ SETTINGS: dict[str, FieldInfo] = flatten(
         for name, field in Scenario.model_fields.items()
     }
 )
+# Tables that repeat: each of the user's radios, and each product.
+ENTRIES: dict[str, type[Section]] = {"radios": EndRadio, "panels.products": Product}
 PATH_KEYS = tuple(key for key, field in SETTINGS.items() if Path in get_args(field.annotation))
 
 
@@ -95,6 +99,7 @@ def parse_override(text: str) -> tuple[str, Any]:
     if not equals or not key:
         raise InputError(f"--set takes section.key=value, not {text!r}.")
     is_text = key in SETTINGS and SETTINGS[key].annotation in (str, str | None, Path | None)
+    is_text |= key in PATH_KEYS and not value.startswith("[")
     if is_text and not value.startswith(("'", '"')):
         return key, value
     try:
@@ -109,7 +114,7 @@ def parse_override(text: str) -> tuple[str, Any]:
 def input_files(scenario: Scenario) -> tuple[Path, ...]:
     """Return the scenario's own file and every file that it names."""
     settings = flatten(scenario.model_dump())
-    files = (scenario._file, *(settings[key] for key in PATH_KEYS))
+    files = (scenario._file, *(file for key in PATH_KEYS for file in as_list(settings[key])))
     return tuple(file for file in files if file is not None)
 
 
@@ -139,6 +144,8 @@ def _read_toml(file: Path) -> tuple[dict[str, Any], bool]:
 
 
 def _anchored(path: Any, folder: Path) -> Any:
+    if isinstance(path, list | tuple):
+        return [_anchored(one, folder) for one in path]
     if not isinstance(path, str | os.PathLike) or "://" in str(path):
         return path  # Refused later, by name.
     joined = folder / os.path.expanduser(path)  # noqa: PTH111 - Path raises on an unknown ~user
@@ -183,6 +190,10 @@ def _merged(
             value = _anchored_sweep(value, folder)
         elif key in PATH_KEYS:
             value = _anchored(value, folder)
+        elif "." in name and (section == "radios" or name.startswith("forbid.")):
+            name, _, inner = name.partition(".")
+            earlier = table.get(name)
+            value = {**(earlier if isinstance(earlier, Mapping) else {}), inner: value}
         merged[section] = {**table, name: value}
     return merged
 
@@ -197,13 +208,18 @@ def _validated(tables: dict[str, Any], file: Path | None, overrides: Mapping[str
     try:
         scenario = Scenario.model_validate(tables)
     except ValidationError as error:
-        first = error.errors()[0]
-        key = ".".join(str(part) for part in first["loc"][:2])
-        overridden = any(f"{name}.".startswith(f"{key}.") for name in flatten(overrides))
+        first = min(error.errors(), key=lambda one: one["type"] == "missing")
+        names = [part for part in first["loc"] if isinstance(part, str)]
+        is_entry = ".".join(names).startswith(tuple(ENTRIES))
+        key = ".".join(names if is_entry else names[:2])
+        overridden = any(
+            f"{name}.".startswith(f"{key}.") or key.startswith(f"{name}.")
+            for name in flatten(overrides)
+        )
         place = f"{file}: " if file and not overridden else ""
         raise InputError(place + _explained(key, first)) from None
     for key in scenario.batch.sweep:
-        if key not in SETTINGS:
+        if key not in _keys_beside(key):
             raise InputError(f"batch.sweep: {_unknown(key)}")
     scenario._file = file.absolute() if file else None
     return scenario
@@ -217,8 +233,12 @@ def _explained(key: str, error: ErrorDetails) -> str:
     if error["type"] == "model_type":
         return f"{key} is a section: write [{key}] with its settings below it."
     cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    if key in SECTIONS:
+    if key in SECTIONS or not key:
         return f"{cause}."
+    if error["type"] == "missing":
+        return f"{key} is missing."
+    if isinstance(error["input"], Mapping):
+        return f"{key}: {cause[0].lower()}{cause[1:]}."
     if error["type"] in ("float_parsing", "int_parsing"):
         cause = "should be a plain number, such as 10000 or 0.5"
     if error["type"] == "path_type":
@@ -226,8 +246,20 @@ def _explained(key: str, error: ErrorDetails) -> str:
     return f"{key} = {error['input']!r:.60}: {cause[0].lower()}{cause[1:]}."
 
 
+def _keys_beside(key: str) -> list[str]:
+    """Return the keys that exist, with those of the radio or product that `key` is in."""
+    table = key.rpartition(".")[0]
+    entry = ENTRIES.get(table if table == "panels.products" else table.rpartition(".")[0])
+    return [f"{table}.{name}" for name in entry.model_fields] if entry else list(SETTINGS)
+
+
 def _unknown(key: str) -> str:
-    name = key.rpartition(".")[2].lower()
-    elsewhere = [known for known in SETTINGS if known.rpartition(".")[2] == name]
-    nearest = difflib.get_close_matches(key.lower(), elsewhere or SETTINGS, n=1, cutoff=0)
-    return f"Unknown setting {key}. Did you mean {nearest[0]}?"
+    """Suggest a key only if its own name is near: a shared section makes any two look alike."""
+    known, name = _keys_beside(key), key.rpartition(".")[2].lower()
+    names = {one.rpartition(".")[2] for one in known}
+    near = {name} & names or {one for one in names if one.startswith(f"{name}_")}
+    near = near or set(difflib.get_close_matches(name, names, n=1, cutoff=0.72))
+    offered = [one for one in known if one.rpartition(".")[2] in near]
+    nearest = difflib.get_close_matches(key.lower(), offered, n=1, cutoff=0)
+    advice = f"Did you mean {nearest[0]}?" if nearest else "irsgeo init writes every setting."
+    return f"Unknown setting {key}. {advice}"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from irsgeo.scenario.fields import PAPER_DEFAULTS, Decibels, Loss, Number, Section, about
+from irsgeo.scenario.fields import PAPER_DEFAULTS, Decibels, Loss, Number, Section, Whole, about
 
 OutageModel: TypeAlias = Literal["exact", "gamma", "bound"]
 
@@ -19,7 +19,15 @@ class RadioSettings(Section):
     tx_power_dbm: Decibels = about("Each terminal's transmit power.", 25)
     antenna_gain_dbi: Decibels = about("Each terminal's antenna gain.", 18)
     noise_dbm: Decibels = about("The noise power in the channel.", -87)
-    duplex: Literal["full", "half"] = about("Half duplex must carry twice the rate.", "full")
+    bandwidth_mhz: Annotated[Number, Field(gt=0, le=1e6)] | None = about(
+        "The channel's width, for rates and noise figures."
+    )
+    efficiency: Number = about("The share of Shannon's rate that is reached.", 0.6, gt=0, le=1)
+    duplex: Literal["full", "half", "tdd"] = about(
+        "`half` must carry twice the rate. `tdd` keeps the threshold as given. Neither has loop "
+        "interference.",
+        "full",
+    )
     residual_li_dbm: Decibels = about("The loop interference left in full duplex.", -85)
     li_omega: Annotated[Number, Field(gt=0, le=1e6)] | None = about(
         "With `li_nu`, in place of `residual_li_dbm`: ω in ω·P^ν, with powers in mW."
@@ -31,6 +39,13 @@ class RadioSettings(Section):
     path_loss_exponent: Number = about("α, for each hop.", 2, gt=0, le=10)
     a0: Number = about("The paper model's gain of a hop of 1 m.", 1, ge=1e-30, le=1e30)
     channel_variance: Number = about("σ² of each fading channel.", 1, ge=1e-12, le=1e12)
+    k_factor_db: Annotated[Number, Field(ge=-30, le=100)] | None = about(
+        "The Rician K of each hop of a panel. Without it, fading is Rayleigh."
+    )
+    fresnel: bool = about("Count the loss at the tightest edge of each leg.", True)
+    gases: bool = about("Count the loss in oxygen and water vapour.", True)
+    rain_mm_per_h: Number = about("The rain, over the whole of each path.", 0, ge=0, le=1000)
+    check_direct: bool = about("A clear line is `direct` only if it is strong enough.", True)
     outage: OutageModel = about("The outage that is optimised. Reports are always exact.", "exact")
     blockage_probability: Number = about(
         "The chance that a reflected path is blocked, each path on its own.", 0, ge=0, lt=1
@@ -45,3 +60,37 @@ class RadioSettings(Section):
         if self.li_omega is not None and self.residual_li_dbm != defaults["residual_li_dbm"]:
             raise ValueError("Set radio.residual_li_dbm, or radio.li_omega and li_nu, but not both")
         return self
+
+
+class EndRadio(Section):
+    """The radio at one kind of end, under a name of your choice. The rest comes from `[radio]`."""
+
+    tx_power_dbm: Decibels | None = about("The transmit power.")
+    eirp_dbm: Decibels | None = about("In place of `tx_power_dbm`: that, plus the antenna's gain.")
+    antenna_gain_dbi: Decibels | None = about("The gain on the antenna's axis.")
+    noise_dbm: Decibels | None = about("The noise power in the channel.")
+    noise_figure_db: Loss | None = about("In place of `noise_dbm`. It needs `radio.bandwidth_mhz`.")
+    beamwidth_deg: Number = about(
+        "The half-power width of a sector: an antenna with an `azimuth_deg`.", 65, gt=0, le=360
+    )
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
+        for pair in (("tx_power_dbm", "eirp_dbm"), ("noise_dbm", "noise_figure_db")):
+            if all(getattr(self, name) is not None for name in pair):
+                raise ValueError(f"set {' or '.join(pair)}, but not both")
+        return self
+
+
+Material: TypeAlias = Literal[
+    "concrete", "brick", "plasterboard", "wood", "glass", "marble", "metal"
+]
+
+
+class WallSettings(Section):
+    """Paths that bounce off bare walls."""
+
+    rely: bool = about("Count wall paths, and buy no panel where one will do.", False)
+    max_bounces: Whole = about("The most bounces of a path. 0 switches walls off.", 2, ge=0, le=2)
+    material: Material = about("For buildings that state none.", "concrete")
+    extra_loss_db: Loss = about("Added at each bounce, for windows and roughness.", 6)

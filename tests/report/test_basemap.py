@@ -5,7 +5,7 @@ import pytest
 
 from irsgeo.errors import InputError
 from irsgeo.report.basemap import check_basemap, tile_layer
-from irsgeo.scenario.files import ReportSettings
+from irsgeo.scenario.outputs import ReportSettings
 
 URL = "https://tiles.example.org/{z}/{x}/{y}.png"
 

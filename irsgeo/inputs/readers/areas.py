@@ -19,7 +19,7 @@ from irsgeo.inputs.parsing.polygons import Vertices, made_valid, only_polygons, 
 from irsgeo.inputs.parsing.tally import Tally
 from irsgeo.inputs.readers.placed import Placed
 from irsgeo.scenario.choice import SiteSettings
-from irsgeo.scenario.files import BatchSettings
+from irsgeo.scenario.outputs import BatchSettings
 
 _NAME_COLUMNS = (
     *("name", "district", "district_name", "names.primary", "nom", "nombre", "nome"),

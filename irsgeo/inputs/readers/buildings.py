@@ -25,7 +25,7 @@ from irsgeo.inputs.readers.height_notices import height_notices
 from irsgeo.inputs.readers.heights import Heights, read_heights
 from irsgeo.inputs.readers.overlaps import with_parts_cut_out, without_duplicates
 from irsgeo.notices import Notice
-from irsgeo.scenario.files import BuildingSettings
+from irsgeo.scenario.surroundings import BuildingSettings
 
 _ID_COLUMNS = (
     *("full_id", "osm_id", "osm_way_id", "id_way", "building_id", "gml_id", "cleabs"),

@@ -10,7 +10,7 @@ from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.readers.heights import height_unit, numeric_columns
 from irsgeo.notices import Notice, counted
-from irsgeo.scenario.files import BuildingSettings
+from irsgeo.scenario.surroundings import BuildingSettings
 
 _PLAUSIBLE_MEDIAN_M = (2.5, 45.0)
 _HIGHEST_STOREY_M = 7.5

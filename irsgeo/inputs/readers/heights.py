@@ -13,7 +13,7 @@ from irsgeo.inputs.parsing.columns import Columns, key
 from irsgeo.inputs.parsing.fields import unit_of
 from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M, MAX_LEVELS
 from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, is_blank
-from irsgeo.scenario.files import BuildingSettings
+from irsgeo.scenario.surroundings import BuildingSettings
 
 HEIGHT_COLUMNS = (
     *("height", "height_m", "building:height", "building_height_m", "bldg_height", "bld_height"),

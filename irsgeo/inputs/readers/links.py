@@ -15,7 +15,7 @@ from irsgeo.inputs.parsing.ids import composed, listed, made_unique, natural_ord
 from irsgeo.inputs.parsing.layer import Layer, Request, Source
 from irsgeo.inputs.readers.terminals import LINK_COLUMNS, Ends
 from irsgeo.notices import Notice
-from irsgeo.scenario.files import TerminalSettings
+from irsgeo.scenario.demand import TerminalSettings
 
 _TERMS = ("weight", "target_outage")
 _HUBS_COMPARED = 8

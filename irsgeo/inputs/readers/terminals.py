@@ -25,7 +25,7 @@ from irsgeo.inputs.parsing.points import Region, locate
 from irsgeo.inputs.parsing.polygons import single_parts
 from irsgeo.inputs.parsing.tally import Tally
 from irsgeo.notices import Notice
-from irsgeo.scenario.files import TerminalSettings
+from irsgeo.scenario.demand import TerminalSettings
 
 LINK_COLUMNS = ("link", "link_id")
 # What programs write for an empty cell. `NA` is left out, because it may well be a name.

@@ -1,4 +1,4 @@
-"""The sections that say what to read, and what to write."""
+"""The sections on what is written, for one plan or a batch."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,41 +11,14 @@ from pydantic import (
 )
 
 from irsgeo.scenario.fields import (
-    Height,
-    Number,
     Section,
     about,
     as_list,
     crs_of,
+    encoding_of,
     flatten,
     layer_of,
 )
-
-
-class BuildingSettings(Section):
-    """The footprints, and where their heights come from."""
-
-    path: Path | None = about("The building file.")
-    crs: str | None = crs_of("`path`")
-    layer: str | None = layer_of("`path`")
-    id_column: str | None = about("The column that names each building.")
-    height_column: str | None = about("The column of heights above ground.")
-    height_unit: Literal["m", "ft"] | None = about("The unit of heights that state none.")
-    levels_column: str | None = about("The column that counts storeys.")
-    level_height_m: Number = about("The height of one storey.", 3.0, gt=0, le=20)
-    default_height_m: Height = about("For buildings with neither height nor storeys.", 12.0)
-    credit: str | None = about("Whose data this is, shown on the map.")
-
-
-class TerminalSettings(Section):
-    """The ends of the links."""
-
-    path: Path | None = about("The terminal file.")
-    crs: str | None = crs_of("`path`")
-    layer: str | None = layer_of("`path`")
-    links: Path | None = about("A table that pairs terminals by id, in columns `a` and `b`.")
-    links_layer: str | None = layer_of("`links`")
-    default_height_m: Number = about("For terminals with no height.", 1.5, ge=0, le=1000)
 
 
 class ReportSettings(Section):
@@ -59,6 +32,8 @@ class ReportSettings(Section):
     formats: Annotated[tuple[Literal["gpkg", "kml"], ...], BeforeValidator(as_list)] = about(
         "More files: `gpkg` for QGIS, `kml` for Google Earth.", ()
     )
+    currency: str | None = about("What costs are in, such as `EUR`.", max_length=20)
+    hints: bool = about("Work out which changes would serve more, or cost less.", True)
 
 
 class BatchSettings(Section):
@@ -67,6 +42,7 @@ class BatchSettings(Section):
     districts: Path | None = about("The district polygons.")
     crs: str | None = crs_of("`districts`")
     layer: str | None = layer_of("`districts`")
+    encoding: str | None = encoding_of("`districts`")
     name_column: str | None = about("The column that names each district.")
     sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = about(
         '`"section.key" = [values]`. Every combination is a variant.', {}

@@ -1,0 +1,81 @@
+"""A grid that finds what lies along many lines at once, at a cost that follows their length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from irsgeo.arrays import Floats, Ints, expand_ranges
+
+# The grid wraps round beyond this many cells a side. Far things then share a cell, which only
+# adds to what a query returns.
+_MOST_CELLS = 2048
+
+
+@dataclass(frozen=True)
+class Corridors:
+    """An index of thick segments. Points are rows that start with x and y.
+
+    Cells are listed twice, by column and by row, so that those which a line passes in one column
+    or row are always one range of `_member`.
+    """
+
+    cell_m: float
+    _origin_m: Floats
+    _side: int
+    _start: Ints
+    _member: Ints
+
+    @staticmethod
+    def of(start_m: Floats, end_m: Floats, pad_m: Floats | float, cell_m: float) -> "Corridors":
+        """Index segments that reach `pad_m` to every side. A disc is a segment of no length."""
+        ends_m = np.concatenate((start_m[:, :2], end_m[:, :2], np.zeros((int(not len(end_m)), 2))))
+        origin_m = ends_m.min(axis=0)
+        side = 1 << int(min((ends_m - origin_m).max() / cell_m + 2, _MOST_CELLS - 1)).bit_length()
+        segment, is_steep, strip, first, count = _strips(start_m, end_m, pad_m, origin_m, cell_m)
+        run, across = expand_ranges(first, np.minimum(count, side))
+        strip, across = strip[run] & (side - 1), across & (side - 1)
+        column, row = np.where(is_steep[run], (across, strip), (strip, across))
+        cell = np.append(column * side + row, (side + row) * side + column)
+        start = np.append(0, np.cumsum(np.bincount(cell, minlength=2 * side * side)))
+        member = np.tile(segment[run], 2)[np.argsort(cell, kind="stable")]
+        return Corridors(cell_m, origin_m, side, start, member)
+
+    def along(self, start_m: Floats, end_m: Floats, pad_m: Floats | float) -> tuple[Ints, Ints]:
+        """Pair lines, in order, with all segments within `pad_m` and more. Pairs may repeat."""
+        line, is_steep, strip, first, count = _strips(
+            start_m, end_m, pad_m, self._origin_m, self.cell_m
+        )
+        side = self._side
+        base, first = (is_steep * side + (strip & (side - 1))) * side, first & (side - 1)
+        stop = first + np.minimum(count, side)
+        if len(wraps := np.flatnonzero(stop > side)):
+            line, base = (np.insert(one, wraps, one[wraps]) for one in (line, base))
+            first = np.insert(first, wraps, 0)
+            stop = np.insert(np.minimum(stop, side), wraps, stop[wraps] - side)
+        low = self._start[base + first]
+        count = self._start[base + stop] - low
+        filled = np.flatnonzero(count)
+        run, entry = expand_ranges(low[filled], count[filled])
+        return line[filled][run], self._member[entry]
+
+
+def _strips(
+    start_m: Floats, end_m: Floats, pad_m: Floats | float, origin_m: Floats, cell_m: float
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Cut lines at the columns of the grid, or steep ones at its rows.
+
+    Returns:
+        For each piece: its line, 1 if steep, its column or row, and the first and the count of
+        the cells that it touches there.
+    """
+    (x0, y0), (x1, y1) = (((one[:, :2] - origin_m) / cell_m).T for one in (start_m, end_m))
+    is_steep = np.abs(y1 - y0) > np.abs(x1 - x0)
+    u0, v0, u1, v1 = np.where(is_steep, (y0, x0, y1, x1), (x0, y0, x1, y1))
+    slope, pad = (v1 - v0) / np.where(u1 == u0, 1, u1 - u0), pad_m / cell_m + 1e-9
+    first = np.floor(np.minimum(u0, u1) - pad).astype(np.int64)
+    line, strip = expand_ranges(first, (np.maximum(u0, u1) + pad - first).astype(np.int64) + 1)
+    half = np.abs(slope) / 2 + pad * np.sqrt(1 + slope**2)
+    low = (v0 + slope * (0.5 - u0) - half)[line] + slope[line] * strip
+    first = np.floor(low)
+    count = (low - first + (2 * half)[line]).astype(np.int64) + 1
+    return line, is_steep.astype(np.int64)[line], strip, first.astype(np.int64), count

@@ -1,0 +1,67 @@
+"""The sections on what stands in a path's way: buildings, ground and trees."""
+
+from pathlib import Path
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import Field
+
+from irsgeo.scenario.fields import (
+    Height,
+    Number,
+    Section,
+    Unit,
+    about,
+    crs_of,
+    encoding_of,
+    layer_of,
+)
+
+Rasters: TypeAlias = Path | Annotated[tuple[Path, ...], Field(min_length=1)] | None
+
+
+class BuildingSettings(Section):
+    """The footprints, and where their heights come from."""
+
+    path: Path | None = about("The building file.")
+    crs: str | None = crs_of("`path`")
+    layer: str | None = layer_of("`path`")
+    encoding: str | None = encoding_of("`path`")
+    id_column: str | None = about("The column that names each building.")
+    height_column: str | None = about("The column of heights, to the top of the roof.")
+    height_unit: Unit | None = about("The unit of heights that state none.")
+    ground_column: str | None = about("The column of the ground's elevation at each building.")
+    levels_column: str | None = about("The column that counts storeys.")
+    level_height_m: Number = about("The height of one storey.", 3.0, gt=0, le=20)
+    default_height_m: Height = about("For buildings with neither height nor storeys.", 12.0)
+    credit: str | None = about("Whose data this is, shown on the map.")
+
+
+class TerrainSettings(Section):
+    """Rasters of the ground, and of what stands on it. Each is a file, a list or a folder."""
+
+    path: Rasters = about("The elevation of the bare ground. Without it, the ground is flat.")
+    surface: Rasters = about("A surface model, for buildings that have no height.")
+    canopy: Rasters = about("The tops of trees.")
+    crs: str | None = crs_of("the rasters")
+    unit: Unit | None = about("The unit of the rasters' values. By default their own, or metres.")
+    base: Literal["mean", "lowest", "highest"] = about(
+        "The ground along a building's outline from which its height counts.", "mean"
+    )
+
+
+class TreeSettings(Section):
+    """Single trees, rows and woods."""
+
+    path: Path | None = about("Trees as points, rows as lines, and woods as polygons.")
+    crs: str | None = crs_of("`path`")
+    layer: str | None = layer_of("`path`")
+    encoding: str | None = encoding_of("`path`")
+    height_column: str | None = about("The column of the trees' heights.")
+    crown_column: str | None = about("The column of the crowns' diameters.")
+    height_unit: Unit | None = about("The unit of sizes that state none.")
+    default_height_m: Height = about("For trees with no height.", 12)
+    default_crown_m: Height = about("The diameter of a crown that has none.", 8)
+    trunk_m: Number = about("The height at which foliage begins.", 3, ge=0, le=1000)
+    loss_db_per_m: Annotated[Number, Field(ge=0, le=300)] | None = about(
+        "Your own loss in foliage, in place of Weissberger's model."
+    )
