@@ -1,5 +1,7 @@
 """Checks on the numbers that users pass to the radio functions."""
 
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,6 +24,16 @@ def thresholds_and_sizes(u: ArrayLike, elements: ArrayLike) -> tuple[Floats, Int
             f"u has shape {threshold.shape} and elements {size.shape}, which do not broadcast."
         ) from None
     return np.broadcast_to(threshold, shape), np.broadcast_to(np.asarray(size, np.int64), shape)
+
+
+def k_factor(k_factor_db: float) -> float:
+    """Return the Rician K as a ratio of powers, or raise `InputError`."""
+    number = isinstance(k_factor_db, Real) and not isinstance(k_factor_db, bool)
+    if not (number and -30 <= k_factor_db <= 100):
+        raise InputError(
+            f"k_factor_db must be from -30 to 100, or None for Rayleigh, not {k_factor_db!r}."
+        )
+    return 10 ** (float(k_factor_db) / 10)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats | Ints:

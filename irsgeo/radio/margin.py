@@ -16,14 +16,18 @@ _DB_PER_NEPER = 20 / math.log(10)
 _LOG_U_TOLERANCE = 1e-12
 
 
-def largest_u(log_outage: ArrayLike, elements: ArrayLike, model: OutageModel) -> Floats:
+def largest_u(
+    log_outage: ArrayLike, elements: ArrayLike, model: OutageModel, k_factor_db: float | None = None
+) -> Floats:
     """Return the largest u at which a panel's outage is at most this; 0 if there is none."""
     target, size = np.broadcast_arrays(np.asarray(log_outage, np.float64), elements)
     # Plans ask about many paths, but with few targets and sizes. A complex number holds a pair.
     pairs, pair = np.unique(target.ravel() + 1j * size.ravel(), return_inverse=True)
     lowest = np.full(len(pairs), math.log(SMALLEST_U))
     log_u = _last_true(
-        lambda trial: outage.log_outage(np.exp(trial), pairs.imag, model) <= pairs.real,
+        lambda trial: (
+            outage.log_outage(np.exp(trial), pairs.imag, model, k_factor_db) <= pairs.real
+        ),
         lowest,
         np.full(len(pairs), math.log(LARGEST_U)),
     )
@@ -34,7 +38,12 @@ def largest_u(log_outage: ArrayLike, elements: ArrayLike, model: OutageModel) ->
 
 
 def margin_db(
-    link: Ints, u: Floats, elements: Ints, log_target: Floats, blockage_probability: float
+    link: Ints,
+    u: Floats,
+    elements: Ints,
+    log_target: Floats,
+    blockage_probability: float,
+    k_factor_db: float | None = None,
 ) -> Floats:
     """Return how far the SINR of each link's paths may fall together before it misses its target.
 
@@ -44,6 +53,7 @@ def margin_db(
         elements: Each path's panel size.
         log_target: The natural logarithm of each link's target outage.
         blockage_probability: The chance that a path is blocked, each on its own.
+        k_factor_db: The Rician K of every hop. None is Rayleigh fading.
 
     Returns:
         One margin per link, by the exact outage and Eq. (11). It is negative when the link is
@@ -58,7 +68,7 @@ def margin_db(
     # paths, which settles a link that has only one.
     part = _without_blockage(log_target[link] / paths[link], blockage_probability)
     with np.errstate(divide="ignore"):
-        room = np.log(largest_u(part, size, "exact")) - log_u
+        room = np.log(largest_u(part, size, "exact", k_factor_db)) - log_u
     low, high = np.full(links, np.nan), np.full(links, np.nan)
     possible = np.isfinite(room)
     np.fmin.at(low, link[possible], room[possible])
@@ -70,21 +80,28 @@ def margin_db(
 
     def meets_target(fall: Floats) -> Bools:
         weaker = np.exp(np.minimum(log_u[rows] + fall[owner], math.log(LARGEST_U)))
-        each = with_blockage(outage.log_outage(weaker, size[rows]), blockage_probability)
+        clear = outage.log_outage(weaker, size[rows], k_factor_db=k_factor_db)
+        each = with_blockage(clear, blockage_probability)
         return np.bincount(owner, each) <= log_target[unsettled]
 
     low[unsettled] = _last_true(meets_target, low[unsettled], high[unsettled])
     return _DB_PER_NEPER * low
 
 
-def elements_needed(u: ArrayLike, log_target: ArrayLike, blockage_probability: float) -> Floats:
+def elements_needed(
+    u: ArrayLike,
+    log_target: ArrayLike,
+    blockage_probability: float,
+    k_factor_db: float | None = None,
+) -> Floats:
     """Return the smallest single panel that meets the target, or NaN if none allowed does."""
     threshold, target = np.broadcast_arrays(u, np.asarray(log_target, np.float64))
     too_few = np.zeros(target.shape, np.int64)
     clear_target = _without_blockage(target, blockage_probability)
     for bit in reversed(range(MAX_ELEMENTS.bit_length())):
         trial = too_few + (1 << bit)
-        too_few = np.where(outage.log_outage(threshold, trial) <= clear_target, too_few, trial)
+        reached = outage.log_outage(threshold, trial, k_factor_db=k_factor_db)
+        too_few = np.where(reached <= clear_target, too_few, trial)
     return np.where(too_few < MAX_ELEMENTS, too_few + 1, np.nan)
 
 

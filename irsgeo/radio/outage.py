@@ -9,9 +9,10 @@ from scipy.special import digamma, factorial, k1e, log_ndtr
 
 from irsgeo.arrays import Floats, Ints
 from irsgeo.errors import InputError
-from irsgeo.radio.arguments import thresholds_and_sizes
-from irsgeo.radio.inversion import GAMMA, RAYLEIGH_PRODUCT
-from irsgeo.radio.score_table import interpolated_score
+from irsgeo.radio.arguments import k_factor, thresholds_and_sizes
+from irsgeo.radio.inversion import GAMMA, MEAN_AMPLITUDE, RAYLEIGH_PRODUCT
+from irsgeo.radio.rician import matched_gamma, product_mean, rician_product
+from irsgeo.radio.score_table import Fading, interpolated_score
 from irsgeo.scenario.radio import OutageModel
 
 SMALLEST_U, LARGEST_U = 5e-324, 1e307
@@ -19,27 +20,44 @@ SMALLEST_U, LARGEST_U = 5e-324, 1e307
 # Below exp(−40), 1 − P and −ln P are the same float.
 _NEGLIGIBLE_LOG = -40.0
 
+_RAYLEIGH, _RAYLEIGH_GAMMA = Fading.by_inversion(RAYLEIGH_PRODUCT), Fading.by_inversion(GAMMA)
 
-def log_outage(u: ArrayLike, elements: ArrayLike, model: OutageModel = "exact") -> Floats:
-    """Return the natural logarithm of a path's outage, Pr(Σ|h||g| ≤ u), under Rayleigh fading.
+
+def mean_amplitude(k_factor_db: float | None) -> float:
+    """Return the mean of one element's |h||g|, whose mean square is 1. None is Rayleigh fading."""
+    return MEAN_AMPLITUDE if k_factor_db is None else product_mean(k_factor(k_factor_db))
+
+
+def log_outage(
+    u: ArrayLike,
+    elements: ArrayLike,
+    model: OutageModel = "exact",
+    k_factor_db: float | None = None,
+) -> Floats:
+    """Return the natural logarithm of a path's outage, Pr(Σ|h||g| ≤ u).
 
     Args:
         u: The amplitude that the path needs, √(γ_th/ρ)/σ², from 0 to infinity.
         elements: The panel's size, broadcast against `u`. With 0 elements the outage is 1.
         model: `exact`, `gamma` for the approximation of Eq. (8), or `bound` for Eq. (9).
             With one element, `bound` is the paper's β.
+        k_factor_db: The Rician K of both hops, from −30 to 100. None is Rayleigh fading.
 
     Raises:
         InputError: An argument is out of range.
     """
-    return _evaluate(u, elements, model, as_gain=False)[()]
+    return _evaluate(u, elements, model, k_factor_db, as_gain=False)[()]
 
 
 def log_gain(
-    u: ArrayLike, elements: ArrayLike, model: OutageModel, blockage_probability: float = 0.0
+    u: ArrayLike,
+    elements: ArrayLike,
+    model: OutageModel,
+    blockage_probability: float = 0.0,
+    k_factor_db: float | None = None,
 ) -> Floats:
     """Return ln(−ln P), which still ranks paths whose outage P is 1 to within a float."""
-    gain = _evaluate(u, elements, model, as_gain=True)
+    gain = _evaluate(u, elements, model, k_factor_db, as_gain=True)
     if blockage_probability == 0:
         return gain[()]
     with np.errstate(divide="ignore"):
@@ -57,18 +75,27 @@ def with_blockage(log_outage: ArrayLike, probability: float) -> Floats:
     return np.where(clear > -1, common, rare)
 
 
-def _evaluate(u: ArrayLike, elements: ArrayLike, model: OutageModel, *, as_gain: bool) -> Floats:
+def _evaluate(
+    u: ArrayLike,
+    elements: ArrayLike,
+    model: OutageModel,
+    k_factor_db: float | None,
+    *,
+    as_gain: bool,
+) -> Floats:
     """Return ln P, or ln(−ln P)."""
     if model not in get_args(OutageModel):
         raise InputError(f"model must be exact, gamma or bound, not {model!r}.")
     threshold, size = thresholds_and_sizes(u, elements)
     inside = np.clip(threshold, SMALLEST_U, LARGEST_U).ravel(), np.maximum(size, 1).ravel()
-    if model == "bound":
+    if k_factor_db is not None:
+        result = _rician(*inside, model, k_factor(k_factor_db), as_gain=as_gain)
+    elif model == "bound":
         result = _bound(*inside, as_gain=as_gain)
     else:
-        score = interpolated_score(GAMMA if model == "gamma" else RAYLEIGH_PRODUCT, *inside)
+        score = interpolated_score(_RAYLEIGH_GAMMA if model == "gamma" else _RAYLEIGH, *inside)
         result = _score_to_gain(score) if as_gain else log_ndtr(score)
-    if model == "exact":
+    if model == "exact" and k_factor_db is None:
         # One element has a closed form, and its outage must not come out above its own bound.
         single = np.flatnonzero(inside[1] == 1)
         if len(single):
@@ -77,6 +104,13 @@ def _evaluate(u: ArrayLike, elements: ArrayLike, model: OutageModel, *, as_gain:
     result[threshold == 0] = np.inf if as_gain else -np.inf
     result[(size == 0) | (threshold == np.inf)] = -np.inf if as_gain else 0.0
     return result
+
+
+def _rician(u: Floats, elements: Ints, model: OutageModel, k: float, *, as_gain: bool) -> Floats:
+    fading = matched_gamma(k) if model == "gamma" else rician_product(k)
+    summed, power = (np.ones_like(elements), elements) if model == "bound" else (elements, 1)
+    score = interpolated_score(fading, np.minimum(u, LARGEST_U / (k + 1)), summed)
+    return np.asarray(np.log(power) + _score_to_gain(score) if as_gain else power * log_ndtr(score))
 
 
 def _score_to_gain(score: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +10,7 @@ from scipy.special import betaincinv
 
 from irsgeo.arrays import Floats
 from irsgeo.errors import InputError, check_whole
-from irsgeo.radio.arguments import thresholds_and_sizes
+from irsgeo.radio.arguments import k_factor, thresholds_and_sizes
 
 CONFIDENCE = 0.95
 
@@ -40,6 +41,7 @@ def simulate_outage(
     draws: int,
     seed: int = 0,
     blockage_probability: float = 0.0,
+    k_factor_db: float | None = None,
 ) -> SimulatedOutage:
     """Estimate one link's outage by drawing its channels.
 
@@ -52,6 +54,7 @@ def simulate_outage(
         draws: How many time slots to draw.
         seed: The same seed gives the same estimate.
         blockage_probability: The chance that a path is blocked, each on its own.
+        k_factor_db: The Rician K of every hop, from −30 to 100. None is Rayleigh fading.
 
     Raises:
         InputError: An argument is out of range.
@@ -63,6 +66,7 @@ def simulate_outage(
     check_whole("seed", seed, 0)
     if not (isinstance(blockage_probability, Real) and 0 <= blockage_probability <= 1):
         raise InputError(f"blockage_probability must be from 0 to 1, not {blockage_probability!r}.")
+    k = 0.0 if k_factor_db is None else k_factor(k_factor_db)
 
     rng = np.random.default_rng(seed)
     panels = list(zip(threshold[size > 0].tolist(), size[size > 0].tolist(), strict=True))
@@ -73,7 +77,7 @@ def simulate_outage(
         clear = out - int(rng.binomial(out, blockage_probability))
         batch = max(1, _BLOCK // panel_size)
         for start in range(0, clear, batch):
-            amplitude = _amplitudes(rng, min(batch, clear - start), panel_size)
+            amplitude = _amplitudes(rng, min(batch, clear - start), panel_size, k)
             out -= int(np.count_nonzero(amplitude > panel_u))
 
     tail = (1 - CONFIDENCE) / 2
@@ -82,19 +86,25 @@ def simulate_outage(
     return SimulatedOutage(out / int(draws), float(low), float(high), int(draws))
 
 
-def _amplitudes(rng: np.random.Generator, draws: int, elements: int) -> Floats:
+def _amplitudes(rng: np.random.Generator, draws: int, elements: int, k: float) -> Floats:
     """Return |hᵀΦg| of Eq. (3) for each draw."""
     received = np.zeros(draws, np.complex128)
     for start in range(0, elements, _BLOCK):
         shape = (draws, min(_BLOCK, elements - start))
-        h, g = _channels(rng, shape), _channels(rng, shape)
+        h, g = _channels(rng, shape, k), _channels(rng, shape, k)
         phase = -np.angle(h) - np.angle(g)  # Eq. (5)
         received += (h * (np.cos(phase) + 1j * np.sin(phase)) * g).sum(axis=1)
     return np.abs(received)
 
 
-def _channels(rng: np.random.Generator, shape: tuple[int, int]) -> NDArray[np.complex64]:
-    """Draw complex normal coefficients of variance 1."""
+def _channels(
+    rng: np.random.Generator, shape: tuple[int, int], k: float
+) -> NDArray[np.complexfloating[Any, Any]]:
+    """Draw coefficients of mean power 1, whose steady part has `k` times the power of the rest."""
     parts = rng.standard_normal((shape[0], 2 * shape[1]), dtype=np.float32)
     parts *= 0.5**0.5
-    return parts.view(np.complex64)
+    scattered = parts.view(np.complex64)
+    if k == 0:
+        return scattered
+    # Single precision would round away the little that a large K leaves to chance.
+    return np.asarray((scattered.astype(np.complex128) + k**0.5) / (k + 1) ** 0.5)
