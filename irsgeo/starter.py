@@ -31,6 +31,7 @@ _EXAMPLES: dict[str, object] = {
     "crs": "EPSG:3067",
     "layer": "my_layer",
     "height_unit": "m",
+    "height_is_elevation": True,
     "credit": "© My city",
     "links": "links.csv",
     "path": "sites.geojson",

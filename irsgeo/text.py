@@ -16,9 +16,15 @@ _MARKS = (
 _STRAY_BYTES = {0xDC00 + at: bytes([at]).decode("cp1252", "replace") for at in range(128, 256)}
 
 
-def decode(data: bytes) -> tuple[str, bool]:
-    """Return the text without its byte-order marks, and whether Windows-1252 was guessed for it."""
+def decode(data: bytes, declared: str | None = None) -> tuple[str, bool]:
+    """Return the text without its byte-order marks, and whether Windows-1252 was guessed for it.
+
+    Raises:
+        UnicodeError: The data has no byte-order mark, and is not in the `declared` encoding.
+    """
     encoding = _encoding(data)
+    if declared and encoding == "utf-8":
+        return data.decode(declared).lstrip("\ufeff"), False
     try:
         text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
     except UnicodeDecodeError:

@@ -77,7 +77,7 @@ def read_inputs(
     city, region = None, None
     if buildings is not None:
         progress("Reading buildings", 0, 0)
-        city = read_buildings(buildings, scenario.buildings)
+        city = read_buildings(buildings, scenario.buildings, scenario.sites.forbid)
         region = Region.around(city.frame, city.table["shape"].to_numpy())
 
     progress("Reading terminals", 0, 0)

@@ -30,6 +30,10 @@ class BuildingSettings(Section):
     height_column: str | None = about("The column of heights, to the top of the roof.")
     height_unit: Unit | None = about("The unit of heights that state none.")
     ground_column: str | None = about("The column of the ground's elevation at each building.")
+    height_is_elevation: bool | None = about(
+        "Whether `height_column` holds the roof's elevation, from which `ground_column` is taken. "
+        "By default its name and numbers decide, and a notice says how."
+    )
     levels_column: str | None = about("The column that counts storeys.")
     level_height_m: Number = about("The height of one storey.", 3.0, gt=0, le=20)
     default_height_m: Height = about("For buildings with neither height nor storeys.", 12.0)

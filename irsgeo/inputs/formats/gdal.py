@@ -77,7 +77,8 @@ def _read_shapefile(path: Path, copy: Path, name: str, request: Request) -> Laye
         is_utf8 = ".cpg" not in sides and is_mostly_utf8(stream.read(1 << 26))
     if int.from_bytes(header[4:8], "little") != (sides[".shx"].stat().st_size - 100) // 8:
         raise InputError(f"The .dbf and .shx files of {name} do not match. Export it again.")
-    layer = _read(copy, name, "Shapefile", request, "UTF-8" if is_utf8 else None)
+    encoding = request.encoding or ("UTF-8" if is_utf8 else None)
+    layer = _read(copy, name, "Shapefile", request, encoding)
     crs = decode(sides[".prj"].read_bytes())[0].strip() if ".prj" in sides else ""
     return replace(layer, crs=crs or None, files=tuple(sides.values()))
 

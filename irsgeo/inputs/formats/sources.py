@@ -90,12 +90,18 @@ def _read_file(path: Path, name: str, request: Request, *, is_unpacked: bool) ->
 def _read_text(path: Path, name: str, kind: str, request: Request) -> Layer:
     if kind != "JSON":
         limits.check_size(name, path.stat().st_size, limits.MAX_TABLE_BYTES)
-    text, guessed = decode(path.read_bytes())
+    try:
+        text, guessed = decode(path.read_bytes(), request.encoding)
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not in {request.encoding}. Check {request.encoding_setting}."
+        ) from None
     layer = _TEXT_READERS[kind](text, name, request)
     if not guessed:
         return layer
-    message = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it "
-    return replace(layer, notices=(Notice("encoding", f"{message}as UTF-8."), *layer.notices))
+    message = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, set "
+    notice = Notice("encoding", f"{message}{request.encoding_setting}.")
+    return replace(layer, notices=(notice, *layer.notices))
 
 
 def _printable(name: str) -> str:

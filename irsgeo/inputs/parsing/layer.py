@@ -27,6 +27,7 @@ class Request:
         dimensions: The geometry that fits; none for a plain table.
         limit: The most features.
         prefix: Its settings are named this and `crs` or `layer`.
+        encoding: The encoding of its text, which overrides all but a byte-order mark.
     """
 
     what: str
@@ -35,6 +36,12 @@ class Request:
     prefix: str
     crs: str | None = None
     layer: str | None = None
+    encoding: str | None = None
+
+    @property
+    def encoding_setting(self) -> str:
+        """The name of the setting for `encoding`, which all files of a section share."""
+        return f"{self.prefix.partition('.')[0]}.encoding"
 
     def choose_layer(self, file_name: str, fits: Mapping[str, bool]) -> str:
         """Pick one of a file's layers, given whether the content of each could be meant."""

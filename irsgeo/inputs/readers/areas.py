@@ -35,7 +35,9 @@ _LONGEST_OUTLINE_DEG = 50.0
 def read_exclusions(source: Source, settings: SiteSettings, region: Region) -> Placed:
     """Read `Inputs.exclusions`."""
     crs, layer = settings.exclude_crs, settings.exclude_layer
-    request = Request("exclusions", (POLYGON,), limits.MAX_AREAS, "sites.exclude_", crs, layer)
+    request = Request(
+        "exclusions", (POLYGON,), limits.MAX_AREAS, "sites.exclude_", crs, layer, settings.encoding
+    )
     table, tally = _areas(source, request, region, ("name",))
     # A forbidden area that cannot be read must not become an allowed one.
     for row, fault in sorted(tally.layer.faults.items())[:1]:
@@ -50,7 +52,9 @@ def read_exclusions(source: Source, settings: SiteSettings, region: Region) -> P
 def read_district_areas(source: Source, settings: BatchSettings, region: Region) -> Placed:
     """Read the districts, in the file's order."""
     crs, layer_name = settings.crs, settings.layer
-    request = Request("districts", (POLYGON,), limits.MAX_AREAS, "batch.", crs, layer_name)
+    request = Request(
+        "districts", (POLYGON,), limits.MAX_AREAS, "batch.", crs, layer_name, settings.encoding
+    )
     table, tally = _areas(source, request, region, ("district_id", "code"))
     tally.require_some("district polygons near the buildings")
     layer, ids, columns = tally.layer, tally.ids, tally.layer.columns

@@ -1,6 +1,6 @@
 """A building file to clean prisms in a local frame."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -21,8 +21,9 @@ from irsgeo.inputs.parsing.polygons import MIN_AREA_M2, Vertices, polygonal, rep
 from irsgeo.inputs.parsing.tally import REACH, Tally
 from irsgeo.inputs.parsing.values import YES_WORDS
 from irsgeo.inputs.readers.controls import CONTROLS, check_spelling, read_controls
-from irsgeo.inputs.readers.height_notices import height_notices
+from irsgeo.inputs.readers.height_notices import ground_notices, height_notices
 from irsgeo.inputs.readers.heights import Heights, read_heights
+from irsgeo.inputs.readers.kinds import read_forbidden, read_materials, read_types
 from irsgeo.inputs.readers.overlaps import with_parts_cut_out, without_duplicates
 from irsgeo.notices import Notice
 from irsgeo.scenario.surroundings import BuildingSettings
@@ -37,7 +38,7 @@ _LAND_TAGS = ("landuse", "leisure", "natural", "highway", "boundary")
 _NO = ("no", "false", "0")
 _TYPES = {"id": str, "part": int, "name": str, "height_m": float, "min_height_m": float}
 _TYPES |= {"height_source": str, "has_walls": bool} | dict.fromkeys(CONTROLS, float)
-_TYPES |= {"irs_allowed": bool}
+_TYPES |= {"irs_allowed": bool, "type": str, "material": str, "ground_m": float, "forbidden": str}
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,18 @@ class BuildingFile:
     notices: tuple[Notice, ...]
 
 
-def read_buildings(source: Source, settings: BuildingSettings) -> BuildingFile:
-    """Read, project, repair and sort the buildings."""
+def read_buildings(
+    source: Source, settings: BuildingSettings, forbid: Mapping[str, Sequence[str]] | None = None
+) -> BuildingFile:
+    """Read, project, repair and sort the buildings. `forbid` is `sites.forbid`."""
     request = Request(
-        "buildings", (POLYGON,), limits.MAX_BUILDINGS, "buildings.", settings.crs, settings.layer
+        "buildings",
+        (POLYGON,),
+        limits.MAX_BUILDINGS,
+        "buildings.",
+        settings.crs,
+        settings.layer,
+        settings.encoding,
     )
     layer = read_layer(source, request)
     reference = reference_of(layer, request)
@@ -72,7 +81,9 @@ def read_buildings(source: Source, settings: BuildingSettings) -> BuildingFile:
     tally.skip("not_building", layer.columns.has_word(["building"], _NO) & ~is_part)
     shapes, frame = _footprints(tally, request, reference)
 
-    table = without_duplicates(_by_position(_table(tally, shapes, heights, is_part)))
+    forbidden, forbid_notices = read_forbidden(layer, forbid or {})
+    table = _table(tally, shapes, heights, is_part, forbidden)
+    table = without_duplicates(_by_position(table))
     tally.skip("duplicate", np.bincount(table["feature"], minlength=len(ids)) == 0)
     table, cut = with_parts_cut_out(table)
     table = _by_position(table) if len(cut) else table
@@ -81,7 +92,9 @@ def read_buildings(source: Source, settings: BuildingSettings) -> BuildingFile:
     notices = (
         *layer.notices,
         *height_notices(table, layer, reference, settings),
+        *ground_notices(table, heights, layer.name, settings),
         *tally.notices,
+        *forbid_notices,
         *id_notices,
         *check_spelling(layer),
     )
@@ -140,7 +153,9 @@ def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[O
     return shapes, frame
 
 
-def _table(tally: Tally, shapes: Objects, heights: Heights, is_part: Bools) -> pd.DataFrame:
+def _table(
+    tally: Tally, shapes: Objects, heights: Heights, is_part: Bools, forbidden: Objects
+) -> pd.DataFrame:
     columns = tally.layer.columns
     by_feature = {
         "id": tally.ids,
@@ -152,6 +167,10 @@ def _table(tally: Tally, shapes: Objects, heights: Heights, is_part: Bools) -> p
         "levels": heights.levels,
         "has_walls": ~columns.has_word(["building", "building:part", "class"], _WITHOUT_WALLS),
         "is_part": is_part,
+        "type": read_types(columns),
+        "material": read_materials(columns),
+        "ground_m": heights.ground_m,
+        "forbidden": forbidden,
         **read_controls(tally.layer, tally.ids),
     }
     polygons, feature = single_parts(shapes)

@@ -29,9 +29,9 @@ def read_controls(layer: Layer, ids: Objects) -> dict[str, Floats]:
 
 def check_spelling(layer: Layer, *, bare_too: bool = False) -> list[Notice]:
     """Refuse a near miss of an `irs_*` column, and warn of any other that we do not know."""
-    known = {key(name): name for name in CONTROLS}
+    known = {key(name): name for name in (*CONTROLS, "irs_material")}
     bare = layer.columns.find(*(name.removeprefix("irs_") for name in CONTROLS))
-    understood = layer.columns.find(*CONTROLS) + (bare if bare_too else [])
+    understood = layer.columns.find(*known.values()) + (bare if bare_too else [])
     unknown = []
     for name in layer.columns.names:
         if name in understood:

@@ -8,7 +8,7 @@ import pandas as pd
 from irsgeo.inputs.parsing.crs import Reference
 from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
-from irsgeo.inputs.readers.heights import height_unit, numeric_columns
+from irsgeo.inputs.readers.heights import Heights, height_unit, numeric_columns
 from irsgeo.notices import Notice, counted
 from irsgeo.scenario.surroundings import BuildingSettings
 
@@ -41,6 +41,27 @@ def height_notices(
     if doubt := _doubt(table, reference, settings):
         notices.append(Notice("implausible_heights", f"{layer.name}: {doubt}", "warning"))
     return notices
+
+
+def ground_notices(
+    table: pd.DataFrame, heights: Heights, name: str, settings: BuildingSettings
+) -> list[Notice]:
+    """Say how heights were read beside `buildings.ground_column`, and who has no ground."""
+    if not (ground := settings.ground_column):
+        return []
+    notices = []
+    for column in columns_used(table, "height"):
+        is_elevation, is_unsure = column in heights.elevations, column in heights.unsure
+        taken = f"the roof's elevation, less {ground}" if is_elevation else f"height above {ground}"
+        message = f"{column} in {name} was taken as {taken}."
+        if is_unsure:
+            message += (
+                f" If not, set buildings.height_is_elevation = {str(not is_elevation).lower()}."
+            )
+        notices.append(Notice("height_datum", message, "warning" if is_unsure else "info"))
+    lacking = shortest_first(table["id"].to_numpy()[table["ground_m"].isna()])
+    what = f"Buildings of {name} with no elevation in {ground}"
+    return notices + counted("no_ground", what, lacking, "warning")
 
 
 def _sources(table: pd.DataFrame, name: str, settings: BuildingSettings) -> str:

@@ -1,7 +1,7 @@
 """Buildings' heights: the height column, else the storeys, else the default."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Objects
+from irsgeo.errors import InputError
 from irsgeo.inputs.parsing.columns import Columns, key
 from irsgeo.inputs.parsing.fields import unit_of
 from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M, MAX_LEVELS
 from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, is_blank
+from irsgeo.inputs.readers.elevations import ELEVATIONS_M, are_elevations
 from irsgeo.scenario.surroundings import BuildingSettings
 
 HEIGHT_COLUMNS = (
@@ -46,6 +48,9 @@ class Heights:
         levels: The storeys, NaN where unknown, whether they were used or not.
         unreadable: Where a value was written that is no height or count, and no usual blank.
         doubtful_floor: Where the column of the lowest wall could be in metres or in storeys.
+        ground_m: The elevation in `buildings.ground_column`, or NaN.
+        elevations: The columns that held the roofs' elevations, so that the ground was taken off.
+        unsure: The columns that could as well be heights as elevations.
     """
 
     height_m: Floats
@@ -55,6 +60,9 @@ class Heights:
     levels: Floats
     unreadable: Bools
     doubtful_floor: Bools
+    ground_m: Floats
+    elevations: tuple[str, ...]
+    unsure: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -83,7 +91,15 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
     storeys = _chosen(columns, settings.levels_column, "levels_column", LEVELS_COLUMNS)
     if settings.levels_column and not settings.height_column:
         heights = [name for name in heights if name not in storeys]
-    stated_m, height_column, bad_height = _first(columns, heights, metres, MAX_HEIGHT_M)
+    ground_m = _ground(columns, settings, heights)
+    verdicts = {
+        name: are_elevations(name, columns.numbers(name, metres(name)), ground_m)
+        if settings.height_is_elevation is None
+        else (settings.height_is_elevation, True)
+        for name in (heights if settings.ground_column else ())
+    }
+    datums = {name: ground_m for name, (is_elevation, _) in verdicts.items() if is_elevation}
+    stated_m, height_column, bad_height = _first(columns, heights, metres, MAX_HEIGHT_M, datums)
     levels, levels_column, bad_levels = _first(columns, storeys, lambda _: as_levels, MAX_LEVELS)
     base_m, in_m, _ = _first(columns, columns.find(*_BASE_HEIGHTS), metres, MAX_HEIGHT_M)
     base_level, in_levels, _ = _first(
@@ -107,6 +123,9 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
         levels=levels,
         unreadable=~stated & (bad_height | (bad_levels & ~counted)),
         doubtful_floor=doubtful,
+        ground_m=ground_m,
+        elevations=tuple(datums),
+        unsure=tuple(name for name, (_, is_sure) in verdicts.items() if not is_sure),
     )
 
 
@@ -126,6 +145,21 @@ def numeric_columns(columns: Columns) -> tuple[NumericColumn, ...]:
     return tuple(sorted(found, key=lambda column: -column.count)[:_MOST_HINTS])
 
 
+def _ground(columns: Columns, settings: BuildingSettings, heights: list[str]) -> Floats:
+    """Return the ground's elevations. Bare numbers are in the unit of the heights."""
+    if settings.ground_column is None:
+        if settings.height_is_elevation:
+            raise InputError("buildings.height_is_elevation needs buildings.ground_column. Set it.")
+        return np.full(columns.size, np.nan)
+    name = columns.named(settings.ground_column, "buildings.ground_column")[0]
+    says_unit = unit_of(name) == "ft" or re.search(r"[\W_]m\W?$", name, re.IGNORECASE)
+    unit = unit_of(name) if says_unit else height_unit(next(iter(heights), name), settings)
+    ground_m = columns.numbers(name, partial(as_metres, unit_m=UNIT_M[unit]))
+    low, high = ELEVATIONS_M
+    marked = np.isin(np.round(ground_m / UNIT_M[unit]), (-999, 9999))
+    return np.where((ground_m >= low) & (ground_m <= high) & ~marked, ground_m, np.nan)
+
+
 def _chosen(
     columns: Columns, given: str | None, setting: str, aliases: tuple[str, ...]
 ) -> list[str]:
@@ -137,6 +171,7 @@ def _first(
     names: list[str],
     parser: Callable[[str], Callable[[Any], float]],
     highest: float,
+    datums: Mapping[str, Floats] | None = None,
 ) -> tuple[Floats, Objects, Bools]:
     """Return each row's first usable number, its column, and whether any value was unreadable."""
     merged = np.full(columns.size, np.nan)
@@ -144,6 +179,8 @@ def _first(
     unreadable = np.zeros(columns.size, dtype=bool)
     for name in names:
         numbers, values = columns.numbers(name, parser(name)), columns.values(name)
+        if datums and name in datums:
+            numbers = np.round(numbers - datums[name], 6)
         usable = np.isnan(merged) & (numbers > 0) & (numbers <= highest)
         merged[usable], column[usable] = numbers[usable], name
         odd = np.flatnonzero(~(numbers <= highest) & np.not_equal(values, np.array(None)))

@@ -14,6 +14,7 @@ from irsgeo.inputs.readers.controls import CONTROLS
 _SAME_M = 0.01
 # What rounding leaves between an outline and its parts is no wall.
 _SLIVER_M = 0.1
+_WORDS = ("type", "material", "forbidden")
 _HEIGHT_FIELDS = ("height_m", "height_source", "height_column")
 
 
@@ -39,13 +40,17 @@ def without_duplicates(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     table.loc[rivals.index, list(CONTROLS)] = groups[list(CONTROLS)].transform("first")
     table.loc[rivals.index, "irs_allowed"] = groups["irs_allowed"].transform("min")
+    table.loc[rivals.index, "ground_m"] = groups["ground_m"].transform("first")
+    for name in _WORDS:
+        said = rivals[name].where(rivals[name] != "").groupby(groups.ngroup())
+        table.loc[rivals.index, name] = said.transform("first").fillna("")
     return table.drop(rivals.index[groups.cumcount() > 0]).reset_index(drop=True)
 
 
 def with_parts_cut_out(table: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
     """Replace outlines by their parts where these cover them, and keep the rest of each.
 
-    A part takes from its outline what it does not state: `irs_*` values, name and height.
+    A part takes from its outline what it does not state: `irs_*` values, name, type and height.
 
     Returns:
         The new table, and the features whose outlines were cut.
@@ -75,14 +80,15 @@ def with_parts_cut_out(table: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
 
 def _inherit(table: pd.DataFrame, part: Ints, outline: Ints) -> pd.DataFrame:
     # Of several outlines around a part, one that forbids panels counts, then the smallest.
-    allows = table["irs_allowed"].to_numpy()[outline] != 0
+    allows = ((table["irs_allowed"] != 0) & (table["forbidden"] == "")).to_numpy()[outline]
     best = first_in_group(part, allows, shapely.area(table["shape"].to_numpy()[outline]))
     part, outline = part[best], outline[best]
     own, outer = table.iloc[part], table.iloc[outline]
     guessed = (own["height_source"] == "default").to_numpy()
     guessed = guessed & (outer["height_m"].to_numpy() > own["min_height_m"].to_numpy())
-    lacking = {name: own[name].isna().to_numpy() for name in CONTROLS}
-    lacking |= {"name": (own["name"] == "").to_numpy()} | dict.fromkeys(_HEIGHT_FIELDS, guessed)
+    lacking = {name: own[name].isna().to_numpy() for name in (*CONTROLS, "ground_m")}
+    lacking |= {name: (own[name] == "").to_numpy() for name in ("name", *_WORDS)}
+    lacking |= dict.fromkeys(_HEIGHT_FIELDS, guessed)
     lacking["has_walls"] = own["has_walls"].to_numpy()  # No part of a building site is a host.
     table = table.copy()
     for name, missing in lacking.items():

@@ -1,0 +1,38 @@
+"""The ground under each building, and whether its "height" is its roof's elevation."""
+
+import re
+
+import numpy as np
+
+from irsgeo.arrays import Floats
+from irsgeo.inputs.parsing.columns import key
+
+# From the Dead Sea's shore to above the highest town. Beyond lie marks for "no data".
+ELEVATIONS_M = (-450.0, 6000.0)
+
+_ELEVATION = re.compile(
+    r"elev|altitud|^alt|alt$|[ma]sl|navd|nap$|nhn|ngf|aod|abs|^b3h|^z|z$|cota|quota|kote"
+)
+_HEIGHT = re.compile(r"height|hgt|agl|rel|hoe?he|hauteur|hoogte|altura|altezza")
+_NEARLY_ALL = 0.9
+# Few towns have nearly all of their buildings taller than this.
+_HIGH_GROUND_M = 30.0
+
+
+def are_elevations(column: str, values_m: Floats, ground_m: Floats) -> tuple[bool, bool]:
+    """Tell whether a column holds the roofs' elevations, not heights, and whether that is sure.
+
+    They are heights if over a tenth lie below the ground, and elevations if the ground is above
+    30 m. On lower ground the numbers fit both, and the column's name decides.
+    """
+    both = (values_m != 0) & ~np.isnan(values_m + ground_m)
+    if not both.any():
+        return False, True
+    name = key(column)
+    if np.mean(values_m[both] > ground_m[both]) < _NEARLY_ALL:
+        return False, not _ELEVATION.search(name)
+    if _ELEVATION.search(name):
+        return True, True
+    if np.median(ground_m[both]) > _HIGH_GROUND_M:
+        return True, not _HEIGHT.search(name)
+    return (False, True) if _HEIGHT.search(name) else (True, False)
