@@ -13,14 +13,12 @@ from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.inspection import Inspection, inspection_of
 from irsgeo.inputs.parsing.layer import Source
 from irsgeo.inputs.parsing.points import Region
-from irsgeo.inputs.parsing.polygons import frame_around
 from irsgeo.inputs.readers.areas import read_district_areas, read_exclusions
 from irsgeo.inputs.readers.buildings import building_table, read_buildings
-from irsgeo.inputs.readers.links import pair_up, read_link_table
-from irsgeo.inputs.readers.placed import PANEL_TYPES, read_placed_panels, read_sites
-from irsgeo.inputs.readers.terminals import read_ends, terminal_table
+from irsgeo.inputs.readers.demand import read_demand
+from irsgeo.inputs.readers.placed import EXISTING_TYPES, read_placed_panels, read_sites
 from irsgeo.inputs.records import Inputs
-from irsgeo.notices import Notice, counted
+from irsgeo.notices import Notice
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.loading import input_files
@@ -59,6 +57,7 @@ def read_inputs(
     buildings: Source | None = None,
     terminals: Source | None = None,
     links: Source | None = None,
+    hubs: Source | None = None,
     progress: Progress = silent,
 ) -> Inputs:
     """Read everything that a plan is made from. An argument wins over the scenario's path.
@@ -69,9 +68,10 @@ def read_inputs(
     buildings = scenario.buildings.path if buildings is None else buildings
     terminals = scenario.terminals.path if terminals is None else terminals
     links = scenario.terminals.links if links is None else links
+    hubs = scenario.hubs.path if hubs is None else hubs
     if buildings is None and scenario.sites.path is None:
         raise InputError("No buildings are given. Use --buildings, or set buildings.path.")
-    if terminals is None:
+    if terminals is None and (hubs is None or links is not None):
         raise InputError("No terminals are given. Use --terminals, or set terminals.path.")
 
     city, region = None, None
@@ -81,35 +81,29 @@ def read_inputs(
         region = Region.around(city.frame, city.table["shape"].to_numpy())
 
     progress("Reading terminals", 0, 0)
-    pairs = None if links is None else read_link_table(links, scenario.terminals)
-    named = set() if pairs is None else {*pairs.table["a"], *pairs.table["b"]}
-    ends = read_ends(terminals, scenario.terminals, region, named)
-    region = region or Region(frame_around(*ends.table[["lon", "lat"]].to_numpy().T))
-    link_table, link_notices = pair_up(ends, pairs)
-    used, end_notices = terminal_table(ends, link_table, region, scenario.terminals)
+    demand = read_demand(scenario, terminals, links, hubs, region)
+    region = demand.region
 
     own, panels = scenario.sites, scenario.panels
     sites = own.path and read_sites(own.path, own, region)
     excluded = own.exclude and read_exclusions(own.exclude, own, region)
     existing = panels.existing and read_placed_panels(panels.existing, panels, region)
-    parts = [part for part in (city, ends, pairs, sites, excluded, existing) if part]
+    parts = [part for part in (city, *demand.parts, sites, excluded, existing) if part]
     notices = [notice for part in parts for notice in part.notices]
-    for layer in (part.layer for part in (ends, pairs) if part):
-        what = f"Columns of {layer.name} that have no effect on the plan"
-        notices += counted("unused_columns", what, layer.columns.unread())
     files = (*input_files(scenario), *(file for part in parts for file in part.layer.files))
     no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
-    panel_table = existing.table if existing else pd.DataFrame(columns=list(PANEL_TYPES))
+    panel_table = existing.table if existing else pd.DataFrame(columns=list(EXISTING_TYPES))
     return Inputs(
         frame=region.frame,
         buildings=building_table(city, region.frame),
-        terminals=used,
-        links=link_table,
+        terminals=demand.terminals,
+        links=demand.links,
+        hubs=demand.hubs,
         sites=sites.table if sites else None,
-        existing=panel_table[list(PANEL_TYPES)].astype(PANEL_TYPES),
+        existing=panel_table[list(EXISTING_TYPES)].astype(EXISTING_TYPES),
         exclusions=excluded.table if excluded else no_areas,
         credit=scenario.buildings.credit or (city.layer.credit if city else ""),
-        notices=(*scenario._notices, *notices, *end_notices, *link_notices),
+        notices=(*scenario._notices, *notices, *demand.notices),
         files=tuple(dict.fromkeys(files)),
     )
 

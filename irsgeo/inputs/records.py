@@ -26,14 +26,20 @@ class Inputs:
             `has_walls`, `irs_allowed`, and, NaN where not given, `irs_fixed_cost`,
             `irs_cost_per_element`, `irs_min_elements` and `irs_max_elements`.
         terminals: Those that some link uses: `id` (unique), `lon`, `lat`, `x_m`, `y_m` (both NaN
-            beyond the frame's reach) and `height_m`.
-        links: `id` (unique), `a` and `b` (terminal ids), `weight`, and `target_outage` (NaN for
-            the scenario's).
+            beyond the frame's reach), `height_m`, `has_height` (false if that is the default),
+            `radio` (a name in `[radios]`, or empty), `is_hub` (its `role` says so), and, NaN where
+            not given, `azimuth_deg` (from true north) and `above_roof_m`.
+        links: `id` (unique), `a` and `b` (terminal ids), `weight`, and, NaN for the scenario's,
+            `target_outage` and `rate_mbps`. A customer is a link whose `a` is empty. With hubs,
+            there may be no links and no terminals.
+        hubs: One row a hub or sector, with the columns of `terminals`, or None. `is_hub` is true.
+            A hub may have a terminal's id, and another hub's position.
         sites: The user's own sites, or None: `id` (unique), `x_m`, `y_m`, and, NaN where not
-            given, `height_m`, `azimuth_deg` (from true north), `fixed_cost`, `cost_per_element`,
-            `min_elements` and `max_elements`.
+            given, `height_m`, `azimuth_deg` (from true north), `turn_deg`, `fixed_cost`,
+            `cost_per_element`, `min_elements` and `max_elements`.
         existing: Panels already up; may have no rows: `id` (unique), `x_m`, `y_m`, `height_m`,
-            `azimuth_deg` (NaN where not given) and `elements`.
+            `elements`, `product` (may be empty), and, NaN where not given, `azimuth_deg` and
+            `turn_deg`.
         exclusions: Valid polygons in which no new panel may go; may have no rows: `id`.
         credit: Whose buildings these are, if the scenario or the file says; else empty.
         notices: What was skipped, repaired or assumed on the way.
@@ -44,6 +50,7 @@ class Inputs:
     buildings: gpd.GeoDataFrame
     terminals: pd.DataFrame
     links: pd.DataFrame
+    hubs: pd.DataFrame | None
     sites: pd.DataFrame | None
     existing: pd.DataFrame
     exclusions: gpd.GeoDataFrame
@@ -52,6 +59,6 @@ class Inputs:
     files: tuple[Path, ...]
 
     def link_ends(self) -> Ints:
-        """Return both ends of each link, as rows of `terminals`."""
+        """Return both ends of each link, as rows of `terminals`. A customer's `a` is -1."""
         row = pd.Index(self.terminals["id"])
         return np.column_stack([row.get_indexer(self.links[end]) for end in "ab"])

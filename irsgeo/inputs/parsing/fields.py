@@ -51,9 +51,13 @@ PANEL_SIZE = Kind(f"a whole number from 1 to {MAX_ELEMENTS}", 1, MAX_ELEMENTS, w
 WEIGHT = Kind("a number above 0, from 1e-9 to 1e12", 1e-9, 1e12)
 OUTAGE = Kind("a probability between 0 and 1", 1e-300, math.nextafter(1, 0), _as_probability)
 AZIMUTH = Kind("degrees from north, from -360 to 360", -360, 360, _as_degrees)
+TURN = Kind("degrees from flush, between -90 and 90", -89.999, 89.999, _as_degrees)
+RATE = Kind("Mbit/s above 0", 1e-9, 1e9)
 FLAG = Kind("yes or no", 0, 1, as_flag)
 HEIGHT = Kind(f"a height above ground, from 0 to {MAX_HEIGHT_M:g} m", 0, MAX_HEIGHT_M, as_metres)
 
+LINK_TERMS = {"weight": WEIGHT, "target_outage": OUTAGE, "rate_mbps": RATE}
+AZIMUTHS = ("azimuth_deg", "azimuth", "bearing")
 POINT_HEIGHTS = (
     *("height_m", "height", "height_ft", "antenna_height_m", "antenna_height"),
     *("antenna_height_ft", "height_agl", "agl", "hauteur", "höhe"),
@@ -106,5 +110,7 @@ def read_site_terms(layer: Layer, ids: Objects, *prefixes: str) -> dict[str, Flo
 
 
 def _is_left_out(value: Any, kind: Kind) -> bool:
+    if kind is AZIMUTH and as_text(value).lower().startswith("omni"):
+        return True
     # "none", "-" or "unknown" may well mean no, so they must not pass for the default, yes.
     return as_text(value).lower() in ("", "nan", "null") if kind is FLAG else is_blank(value)

@@ -10,21 +10,21 @@ from irsgeo.errors import InputError
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.columns import PAIR_COLUMNS
-from irsgeo.inputs.parsing.fields import OUTAGE, WEIGHT, read_field
+from irsgeo.inputs.parsing.fields import LINK_TERMS, read_field
 from irsgeo.inputs.parsing.ids import composed, listed, made_unique, natural_order
 from irsgeo.inputs.parsing.layer import Layer, Request, Source
 from irsgeo.inputs.readers.terminals import LINK_COLUMNS, Ends
 from irsgeo.notices import Notice
 from irsgeo.scenario.demand import TerminalSettings
 
-_TERMS = ("weight", "target_outage")
+LINK_TYPES = dict.fromkeys(("id", "a", "b"), str) | dict.fromkeys(LINK_TERMS, float)
 _HUBS_COMPARED = 8
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 
 
 @dataclass(frozen=True)
 class LinkTable:
-    """A table of links as written: `id` (may be empty), `a`, `b`, `weight`, `target_outage`."""
+    """A table of links as written: `id` (may be empty), `a`, `b` and the `LINK_TERMS`."""
 
     table: pd.DataFrame
     layer: Layer
@@ -51,22 +51,26 @@ def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
             "id": ids if layer.ids is None else np.where(ids == "", layer.ids, ids),
             "a": composed(columns.texts(*columns.find(pair[0]))),
             "b": composed(columns.texts(*columns.find(pair[1]))),
-            "weight": read_field(layer, None, WEIGHT, "weight"),
-            "target_outage": read_field(layer, None, OUTAGE, "target_outage"),
+            **{term: read_field(layer, None, kind, term) for term, kind in LINK_TERMS.items()},
         }
     )
     return LinkTable(table, layer, layer.notices, tuple(columns.find(end)[0] for end in pair))
 
 
-def pair_up(ends: Ends, given: LinkTable | None) -> tuple[pd.DataFrame, list[Notice]]:
+def pair_up(
+    ends: Ends, given: LinkTable | None, has_hubs: bool
+) -> tuple[pd.DataFrame, list[Notice]]:
     """Return `Inputs.links`, from the table if there is one, else from the terminal file."""
     name = (given or ends).layer.name
-    links = _from_table(ends, given) if given else _from_terminals(ends)
+    links = _from_table(ends, given) if given else _from_terminals(ends, has_hubs)
+    if has_hubs:
+        links = pd.concat([links, _customers(ends, links)], ignore_index=True)
     limits.check_count(name, len(links), limits.MAX_LINKS, "links")
     links["weight"] = links["weight"].fillna(1.0)
     unnamed = links["id"] == ""
     links.loc[unnamed, "id"] = links["a"] + "-" + links["b"]
-    links = links.assign(unnamed=unnamed).sort_values(["unnamed", "a", "b", *_TERMS])
+    links = links.assign(unnamed=unnamed, is_customer=links["a"] == "")
+    links = links.sort_values(["is_customer", "unnamed", "a", "b", *LINK_TERMS])
     links["id"], renamed = made_unique(links["id"].to_numpy(object))
     links = links.iloc[natural_order(links["id"])].reset_index(drop=True)
     pairs = pd.DataFrame(np.sort(links[["a", "b"]].to_numpy(object), axis=1))
@@ -78,7 +82,7 @@ def pair_up(ends: Ends, given: LinkTable | None) -> tuple[pd.DataFrame, list[Not
         row = ", ".join(given.header)
         message = f"The row {row} of {name} was taken as its header, though it names two terminals."
         notices.append(Notice("doubtful_header", message, "warning"))
-    return links[["id", "a", "b", *_TERMS]].astype(dict.fromkeys(("id", "a", "b"), str)), notices
+    return links[list(LINK_TYPES)].astype(LINK_TYPES), notices
 
 
 def _from_table(ends: Ends, given: LinkTable) -> pd.DataFrame:
@@ -106,7 +110,16 @@ def _unknown(terminal: str, ends: Ends) -> str:
     return f"{ends.layer.name} has no terminal with the id {terminal!r:.60}. {hint}"
 
 
-def _from_terminals(ends: Ends) -> pd.DataFrame:
+def _customers(ends: Ends, links: pd.DataFrame) -> pd.DataFrame:
+    """Return a link from no terminal to each point that is in no other."""
+    table = ends.table
+    free = table[(table["line"] < 0) & ~table["is_hub"]]
+    free = free[~free["id"].isin({*links["a"], *links["b"]})]
+    terms = free.groupby("id", as_index=False)[list(LINK_TERMS)].max()
+    return terms.assign(a="", b=terms["id"])
+
+
+def _from_terminals(ends: Ends, has_hubs: bool) -> pd.DataFrame:
     table, name = ends.table, ends.layer.name
     lines = table[table["line"] >= 0].sort_values(["line", "end"])
     points = table[table["line"] < 0]
@@ -124,6 +137,8 @@ def _from_terminals(ends: Ends) -> pd.DataFrame:
         found.append(_to_nearest_hub(hubs, free))
     if found:
         return pd.concat(found, ignore_index=True)
+    if has_hubs:
+        return pd.DataFrame(columns=list(LINK_TYPES)).astype(LINK_TYPES)
     points = points.drop_duplicates("id")
     if len(points) == 2:
         return _joined(points[:1], points[1:], name)
@@ -132,7 +147,8 @@ def _from_terminals(ends: Ends) -> pd.DataFrame:
     raise InputError(
         f"{name} has {len(points):,} points and nothing that pairs them. Give each pair the same "
         "`link` value, or mark some points with `role` = hub, or draw two-point lines, or set "
-        "terminals.links to a table of ids with the columns a and b."
+        "terminals.links to a table of ids with the columns a and b. If they are customers, give "
+        "their base stations with --hubs."
     )
 
 
@@ -142,7 +158,7 @@ def _joined(a: pd.DataFrame, b: pd.DataFrame, name: str) -> pd.DataFrame:
     links = pd.DataFrame({"id": a["link"], "a": a["id"], "b": b["id"]})
     for link in links[links["a"] == links["b"]].head(1).itertuples():
         raise InputError(f"{name}: link {link.id!r:.60} joins {link.a!r:.60} to itself.")
-    for term in _TERMS:
+    for term in LINK_TERMS:
         differ = a[term].notna() & b[term].notna() & (a[term] != b[term])
         for at in np.flatnonzero(differ)[:1].tolist():
             raise InputError(
@@ -163,7 +179,7 @@ def _to_nearest_hub(hubs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     tied = distance_m <= distance_m[:, :1] + 1e-3
     hub = hubs.iloc[np.where(tied, near, len(hubs)).min(axis=1)].reset_index(drop=True)
     others = others.reset_index(drop=True)
-    terms = {term: others[term].fillna(hub[term]) for term in _TERMS}
+    terms = {term: others[term].fillna(hub[term]) for term in LINK_TERMS}
     return pd.DataFrame({"id": "", "a": hub["id"], "b": others["id"], **terms})
 
 

@@ -12,10 +12,12 @@ from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.columns import only
 from irsgeo.inputs.parsing.fields import (
     AZIMUTH,
+    AZIMUTHS,
     FLAG,
     HEIGHT,
     PANEL_SIZE,
     POINT_HEIGHTS,
+    TURN,
     read_field,
     read_site_terms,
 )
@@ -24,12 +26,14 @@ from irsgeo.inputs.parsing.layer import POINT, Layer, Request, Source
 from irsgeo.inputs.parsing.points import Region, locate
 from irsgeo.inputs.parsing.polygons import single_parts
 from irsgeo.inputs.parsing.tally import Tally
+from irsgeo.inputs.parsing.values import is_blank
 from irsgeo.inputs.readers.controls import check_spelling
 from irsgeo.notices import Notice
 from irsgeo.scenario.choice import PanelSettings, SiteSettings
 
 PANEL_TYPES = {"id": str, "x_m": float, "y_m": float, "height_m": float, "azimuth_deg": float}
 PANEL_TYPES |= {"elements": int}
+EXISTING_TYPES = PANEL_TYPES | {"turn_deg": float, "product": str}
 
 
 @dataclass(frozen=True)
@@ -63,15 +67,23 @@ def read_placed_panels(source: Source, settings: PanelSettings, region: Region) 
     if len(ids):
         tally.require_some("panels")
     table["elements"] = read_field(layer, ids, PANEL_SIZE, "elements", "irs_elements")
+    product = layer.columns.texts(*layer.columns.find("product"))
+    table["product"] = np.where([is_blank(one) for one in product], "", product)
+    sizes = {one.name: one.rows * one.columns for one in settings.products}
+    table["elements"] = table["elements"].fillna(table["product"].map(sizes).astype(float))
+    unsized = table["elements"].isna() & (table["product"] != "") & tally.kept
+    for row in np.flatnonzero(unsized)[:1].tolist():
+        cause = f"the panel has no elements, and panels.products has no {product[row]!r:.60}."
+        raise layer.error(row, f"{cause} Add either.", ids)
     for column in ("height_m", "elements"):
         for row in np.flatnonzero(table[column].isna() & tally.kept)[:1].tolist():
             raise layer.error(row, f"the panel has no {column}. Add that column or value.", ids)
-    table["elements"] = table["elements"].fillna(0).astype(int)
+    table = table.fillna({"elements": 0})[list(EXISTING_TYPES)].astype(EXISTING_TYPES)
     return _in_use(table.assign(existing=read_field(layer, ids, FLAG, "existing") == 1), tally)
 
 
 def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFrame, Tally]:
-    """Return one row a feature, with its id, place, height and azimuth."""
+    """Return one row a feature, with its id, place, height, azimuth and turn."""
     layer = read_layer(source, request)
     given = given_ids(layer, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
     height_m = read_field(layer, filled(given), HEIGHT, *POINT_HEIGHTS)
@@ -91,9 +103,11 @@ def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFr
     xy_m: Floats = np.full((2, len(ids)), np.nan)
     xy_m[:, rows] = region.to_metres(place["lon"].to_numpy(), place["lat"].to_numpy())
     tally.skip("too_far", np.isnan(xy_m[0]))
-    azimuth_deg = read_field(layer, ids, AZIMUTH, "azimuth_deg", "azimuth", "bearing") % 360
+    azimuth_deg = read_field(layer, ids, AZIMUTH, *AZIMUTHS) % 360
+    turn_deg = read_field(layer, ids, TURN, "turn_deg")
     table = {"id": ids, "x_m": xy_m[0], "y_m": xy_m[1], "height_m": height_m}
-    return pd.DataFrame(table | {"azimuth_deg": azimuth_deg}).astype({"id": str}), tally
+    table |= {"azimuth_deg": azimuth_deg, "turn_deg": turn_deg}
+    return pd.DataFrame(table).astype({"id": str}), tally
 
 
 def _in_use(table: pd.DataFrame, tally: Tally) -> Placed:

@@ -10,7 +10,15 @@ from irsgeo.arrays import Bools, Ints, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.fields import HEIGHT, OUTAGE, POINT_HEIGHTS, WEIGHT, read_field
+from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.fields import (
+    AZIMUTH,
+    AZIMUTHS,
+    HEIGHT,
+    LINK_TERMS,
+    POINT_HEIGHTS,
+    read_field,
+)
 from irsgeo.inputs.parsing.ids import (
     composed,
     filled,
@@ -24,14 +32,19 @@ from irsgeo.inputs.parsing.layer import LINE, POINT, Layer, Request, Source
 from irsgeo.inputs.parsing.points import Region, locate
 from irsgeo.inputs.parsing.polygons import single_parts
 from irsgeo.inputs.parsing.tally import Tally
+from irsgeo.inputs.parsing.values import is_blank
+from irsgeo.inputs.readers.antennas import antenna_table, check_radios
 from irsgeo.notices import Notice
-from irsgeo.scenario.demand import TerminalSettings
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.demand import HubSettings, TerminalSettings
 
 LINK_COLUMNS = ("link", "link_id")
 # What programs write for an empty cell. `NA` is left out, because it may well be a name.
 _NO_LINK = ("NaN", "nan", "NULL", "null", "None", "#N/A", "<NA>")
 _ID_COLUMNS = ("terminal_id", "terminal", "site_id", "node_id", "name", "label", "fid", "objectid")
+_HUB_ID_COLUMNS = ("hub_id", "hub", "sector_id", "cell_id", "cell", *_ID_COLUMNS)
 _PLACE = ["lon", "lat", "height_m"]
+_SETUP = ["above_roof_m", "azimuth_deg", "radio"]
 
 
 @dataclass(frozen=True)
@@ -39,9 +52,9 @@ class Ends:
     """Every point of a terminal file, and both ends of every line, in the order of their ids.
 
     Attributes:
-        table: `id`, `given` (the id before it was made unique), `lon`, `lat`, `height_m`,
-            `assumed` (the height is the default), `row` (the feature), `line` (the number of its
-            line, or -1), `end` (0 or 1 on a line), `link`, `is_hub`, `weight`, `target_outage`.
+        table: The columns of `Inputs.terminals` but for `x_m` and `y_m`, `given` (the id before
+            it was made unique), `row` (the feature), `line` (the number of its line, or -1),
+            `end` (0 or 1 on a line), and for terminals `link` and the `LINK_TERMS`.
             Rows with one id are one terminal, listed several times.
     """
 
@@ -51,68 +64,99 @@ class Ends:
 
 
 def read_ends(
-    source: Source, settings: TerminalSettings, region: Region | None, wanted_ids: set[str]
+    source: Source, scenario: Scenario, region: Region | None, wanted_ids: set[str], has_hubs: bool
 ) -> Ends:
     """Read the terminals. `wanted_ids`, those of a link table, tell which column holds the ids."""
+    settings = scenario.terminals
     request = Request(
         "terminals", (POINT, LINE), limits.MAX_POINTS, "terminals.", settings.crs, settings.layer
     )
     layer = read_layer(source, request)
-    ids = _ids(layer, wanted_ids)
-    for row, fault in sorted(layer.faults.items())[:1]:
-        raise layer.error(row, f"{fault}.", ids)
-    tally = Tally(layer, ids)
-    table, points = _ends(tally)
-    row = table["row"].to_numpy()
-    table[["lon", "lat"]] = locate(layer, request, ids, points, row, region)
-
-    columns = layer.columns
+    tally = Tally(layer, _ids(layer, wanted_ids))
+    # Without radios or hubs, a column `radio` or `azimuth` is only the planner's own note.
+    aimed = has_hubs or bool(scenario.radios)
+    table = _antennas(tally, request, region, aimed=aimed)
+    columns, ids, row = layer.columns, tally.ids, table["row"].to_numpy()
     link = pd.Series(composed(columns.texts(*columns.find(*LINK_COLUMNS))), dtype=object)
     table["link"] = link.mask(link.isin(_NO_LINK), "").to_numpy()[row]
-    table["is_hub"] = columns.has_word(["role"], ["hub"])[row]
-    table["weight"] = read_field(layer, ids, WEIGHT, "weight")[row]
-    table["target_outage"] = read_field(layer, ids, OUTAGE, "target_outage")[row]
-    table["height_m"] = read_field(layer, ids, HEIGHT, *POINT_HEIGHTS)[row]
-    table["given"] = ids[row]
+    for term, kind in LINK_TERMS.items():
+        table[term] = read_field(layer, ids, kind, term)[row]
     if not wanted_ids and (given_ids(layer, _ID_COLUMNS) == "").all():
         _name_pairs(table)
     _name_line_ends(table, layer, ids)
-    table["assumed"] = table["height_m"].isna()
-    table["height_m"] = table["height_m"].fillna(settings.default_height_m)
+    # A terminal that is listed for each of its links may state these once.
+    same = table.groupby(["given", *_PLACE], dropna=False)
+    for column in _SETUP:
+        stated_once = same[column].transform("nunique") == 1
+        table.loc[stated_once, column] = same[column].transform("first")
+    return _named(table, tally, settings)
 
-    terminal = table.groupby(["given", *_PLACE]).ngroup().to_numpy()
-    first = np.unique(terminal, return_index=True)[1]
+
+def read_hubs(source: Source, settings: HubSettings, region: Region | None) -> Ends:
+    """Read the hubs, one a row. The sectors of a mast may share its place, and even its id."""
+    request = Request("hubs", (POINT,), limits.MAX_POINTS, "hubs.", settings.crs, settings.layer)
+    layer = read_layer(source, request)
+    tally = Tally(layer, filled(composed(given_ids(layer, _HUB_ID_COLUMNS))))
+    table = _antennas(tally, request, region, aimed=True)
+    if table["is_hub"].any():
+        what = f"Points of {layer.name} whose role is not hub, and that are hubs all the same"
+        tally.notices += listed("not_hubs", what, table["given"][~table["is_hub"]], "warning")
+    return _named(table.assign(is_hub=True), tally, settings)
+
+
+def _antennas(
+    tally: Tally, request: Request, region: Region | None, *, aimed: bool
+) -> pd.DataFrame:
+    layer, ids, columns = tally.layer, tally.ids, tally.layer.columns
+    for row, fault in sorted(layer.faults.items())[:1]:
+        raise layer.error(row, f"{fault}.", ids)
+    table, points = _ends(tally, request)
+    row = table["row"].to_numpy()
+    table[["lon", "lat"]] = locate(layer, request, ids, points, row, region)
+    table["given"] = ids[row]
+    table["is_hub"] = columns.has_word(["role"], ["hub"])[row]
+    table["height_m"] = read_field(layer, ids, HEIGHT, *POINT_HEIGHTS)[row]
+    table["above_roof_m"] = read_field(layer, ids, HEIGHT, "above_roof_m", "above_roof_ft")[row]
+    azimuths, radios = (AZIMUTHS, ("radio",)) if aimed else ((), ())
+    table["azimuth_deg"] = read_field(layer, ids, AZIMUTH, *azimuths)[row] % 360
+    radio = columns.texts(*columns.find(*radios))
+    table["radio"] = only(radio, [not is_blank(one) for one in radio])[row]
+    return table
+
+
+def _named(table: pd.DataFrame, tally: Tally, settings: TerminalSettings | HubSettings) -> Ends:
+    """Fill in the defaults, and give each distinct antenna an id of its own."""
+    layer = tally.layer
+    table["has_height"] = table["height_m"].notna()
+    table["height_m"] = table["height_m"].fillna(settings.default_height_m)
+    table["radio"] = table["radio"].fillna(settings.radio or "")
+    antenna = table.groupby(["given", *_PLACE, *_SETUP], dropna=False).ngroup().to_numpy()
+    first = np.unique(antenna, return_index=True)[1]
     unique, renamed = made_unique(table["given"].to_numpy(object)[first])
-    table["id"] = unique[terminal]
+    table["id"] = unique[antenna]
     what = f"Repeated ids in {layer.name} that were numbered"
     notices = (*layer.notices, *tally.notices, *listed("repeated_ids", what, renamed))
     return Ends(table.iloc[natural_order(table["id"])].reset_index(drop=True), layer, notices)
 
 
 def terminal_table(
-    ends: Ends, links: pd.DataFrame, region: Region, settings: TerminalSettings
+    ends: Ends, links: pd.DataFrame, region: Region, scenario: Scenario
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """Return `Inputs.terminals`: those that `links` use."""
-    name, default_height_m = ends.layer.name, settings.default_height_m
-    table = ends.table.drop_duplicates("id")
+    name, table = ends.layer.name, ends.table.drop_duplicates("id")
     in_use = table["id"].isin({*links["a"], *links["b"]})
-    used = table[in_use].reset_index(drop=True)
-    used["x_m"], used["y_m"] = region.to_metres(used["lon"].to_numpy(), used["lat"].to_numpy())
-    notices = [
-        *listed("unused_terminals", f"Points of {name} in no link", table["id"][~in_use]),
-        *listed(
-            "default_terminal_heights",
-            f"Terminals of {name} with no height, taken as {default_height_m:g} m above ground",
-            used["id"][used["assumed"]],
-        ),
-        *listed(
-            "terminals_on_ground",
-            f"Terminals of {name} with a height of 0, taken to lie on the ground",
-            used["id"][(used["height_m"] == 0) & ~used["assumed"]],
-            "warning",
-        ),
-    ]
-    return used[["id", "lon", "lat", "x_m", "y_m", "height_m"]].astype({"id": str}), notices
+    check_radios(table["radio"][in_use], name, scenario.radios)
+    default_m = scenario.terminals.default_height_m
+    used, notices = antenna_table(table[in_use], name, "terminals", region, default_m)
+    unused = listed("unused_terminals", f"Points of {name} in no link", table["id"][~in_use])
+    return used, [*unused, *notices]
+
+
+def hub_table(hubs: Ends, region: Region, scenario: Scenario) -> tuple[pd.DataFrame, list[Notice]]:
+    """Return `Inputs.hubs`."""
+    name, table = hubs.layer.name, hubs.table.drop_duplicates("id")
+    check_radios(table["radio"], name, scenario.radios)
+    return antenna_table(table, name, "hubs", region, scenario.hubs.default_height_m)
 
 
 def _ids(layer: Layer, wanted: set[str]) -> Objects:
@@ -121,15 +165,17 @@ def _ids(layer: Layer, wanted: set[str]) -> Objects:
     return filled(max(map(composed, choices), key=lambda ids: len(wanted.intersection(ids))))
 
 
-def _ends(tally: Tally) -> tuple[pd.DataFrame, Objects]:
+def _ends(tally: Tally, request: Request) -> tuple[pd.DataFrame, Objects]:
     layer = tally.layer
     parts, row = single_parts(layer.shapes)
     dimension = shapely.get_dimensions(parts)
-    is_point, is_line = dimension == POINT, dimension == LINE
+    is_point, is_line = dimension == POINT, (dimension == LINE) & (LINE in request.dimensions)
     if len(parts) and not (is_point | is_line).any():
-        raise InputError(f"{layer.name} holds polygons, and terminals are points or lines.")
+        held = "polygons" if dimension.max() > LINE else "lines"
+        wanted = "points or lines" if LINE in request.dimensions else "points"
+        raise InputError(f"{layer.name} holds {held}, and {request.what} are {wanted}.")
     tally.skip("not_point", np.setdiff1d(row, row[is_point | is_line]))
-    tally.require_some("terminals")
+    tally.require_some(request.what)
     limits.check_count(layer.name, len(parts), limits.MAX_POINTS, "points")
     lines = _straight(tally, parts, row, is_line)
     count, number = int(is_point.sum()), np.arange(len(lines))
