@@ -34,7 +34,15 @@ class LinkTable:
 
 def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
     """Read a table that pairs terminals by id."""
-    request = Request("links", (), limits.MAX_LINKS, "terminals.links_", layer=settings.links_layer)
+    request = Request(
+        "links",
+        (),
+        limits.MAX_LINKS,
+        "terminals.links_",
+        None,
+        settings.links_layer,
+        settings.encoding,
+    )
     layer = read_layer(source, request)
     columns = layer.columns
     if not columns.size:

@@ -47,7 +47,15 @@ class Placed:
 
 def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed:
     """Read `Inputs.sites`."""
-    request = Request("sites", (POINT,), limits.MAX_POINTS, "sites.", settings.crs, settings.layer)
+    request = Request(
+        "sites",
+        (POINT,),
+        limits.MAX_POINTS,
+        "sites.",
+        settings.crs,
+        settings.layer,
+        settings.encoding,
+    )
     table, tally = _points(source, request, region)
     layer, ids = tally.layer, tally.ids
     tally.notices += check_spelling(layer, bare_too=True)
@@ -60,7 +68,13 @@ def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed
 def read_placed_panels(source: Source, settings: PanelSettings, region: Region) -> Placed:
     """Read `Inputs.existing`, with one more column, `existing`."""
     request = Request(
-        "panels", (POINT,), limits.MAX_POINTS, "panels.", settings.crs, settings.layer
+        "panels",
+        (POINT,),
+        limits.MAX_POINTS,
+        "panels.",
+        settings.crs,
+        settings.layer,
+        settings.encoding,
     )
     table, tally = _points(source, request, region)
     layer, ids = tally.layer, tally.ids

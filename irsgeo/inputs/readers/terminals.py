@@ -69,7 +69,13 @@ def read_ends(
     """Read the terminals. `wanted_ids`, those of a link table, tell which column holds the ids."""
     settings = scenario.terminals
     request = Request(
-        "terminals", (POINT, LINE), limits.MAX_POINTS, "terminals.", settings.crs, settings.layer
+        "terminals",
+        (POINT, LINE),
+        limits.MAX_POINTS,
+        "terminals.",
+        settings.crs,
+        settings.layer,
+        settings.encoding,
     )
     layer = read_layer(source, request)
     tally = Tally(layer, _ids(layer, wanted_ids))
@@ -94,7 +100,15 @@ def read_ends(
 
 def read_hubs(source: Source, settings: HubSettings, region: Region | None) -> Ends:
     """Read the hubs, one a row. The sectors of a mast may share its place, and even its id."""
-    request = Request("hubs", (POINT,), limits.MAX_POINTS, "hubs.", settings.crs, settings.layer)
+    request = Request(
+        "hubs",
+        (POINT,),
+        limits.MAX_POINTS,
+        "hubs.",
+        settings.crs,
+        settings.layer,
+        settings.encoding,
+    )
     layer = read_layer(source, request)
     tally = Tally(layer, filled(composed(given_ids(layer, _HUB_ID_COLUMNS))))
     table = _antennas(tally, request, region, aimed=True)
