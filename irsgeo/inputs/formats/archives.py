@@ -1,5 +1,6 @@
-"""Gzip and zip files, unpacked within the limits and under names of our own."""
+"""Gzip, bzip2 and zip files, unpacked within the limits and under names of our own."""
 
+import bz2
 import gzip
 import shutil
 import zipfile
@@ -15,20 +16,48 @@ from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request
 
 _CHUNK_BYTES = 1 << 22
-_MAPS = (".shp", ".gpkg", ".fgb", ".geojson", ".geojsonl", ".kml", ".parquet", ".geoparquet")
+_MAPS: tuple[str, ...] = (
+    ".shp",
+    ".gpkg",
+    ".fgb",
+    ".geojson",
+    ".geojsonl",
+    ".kml",
+    ".parquet",
+    ".geoparquet",
+)
+_MAPS += (".osm", ".pbf")
 _TABLES = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx")
 # By the last digit of a Shapefile's type, which is the same with Z and with M.
 _SHAPE_DIMENSIONS = {1: POINT, 8: POINT, 3: LINE, 5: POLYGON}
 
 
-def gunzip(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, Request]:
-    """Unpack a gzip file into `folder`."""
+def decompress(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, Request]:
+    """Unpack a gzip or bzip2 file into `folder`."""
     packed, target = path.stat().st_size, folder / "data"
-    with _explained(name), gzip.open(path) as stream, target.open("wb") as out:
+    with _explained(name), _opened_stream(path) as stream, target.open("wb") as out:
         while chunk := stream.read(_CHUNK_BYTES):
             limits.check_unpacked(name, packed, out.tell() + len(chunk))
             out.write(chunk)
     return target, request
+
+
+def head_of(path: Path, kind: str, size: int) -> bytes:
+    """Return the first bytes that an archive holds; none if it has several layers."""
+    if kind != "zip":
+        with _explained(path.name), _opened_stream(path) as stream:
+            return stream.read(size)
+    with opened_zip(path, path.name) as archive:
+        layers = _layers([PurePosixPath(one) for one in archive.namelist()], path.name)
+        if len(layers) > 1 or str(only := next(iter(layers.values()))) not in archive.namelist():
+            return b""
+        with archive.open(str(only)) as member:
+            return member.read(size)
+
+
+def _opened_stream(path: Path) -> gzip.GzipFile | bz2.BZ2File:
+    with path.open("rb") as stream:
+        return bz2.BZ2File(path) if stream.read(3) == b"BZh" else gzip.GzipFile(path)
 
 
 def is_workbook(path: Path, name: str) -> bool:

@@ -15,19 +15,22 @@ _BINARY = {
     rb"\x00\x00\x27\x0a": "Shapefile",
     rb"fgb\x03fgb.{4}\x00": "FlatGeobuf",
     rb"PAR1": "GeoParquet",
+    rb"\x00.{5}OSMHeader": "OpenStreetMap PBF",
+    rb"BZh\d1AY&SY": "bzip2",
 }
 _EXPORT = "Export it as GeoJSON or a GeoPackage."
 _OTHER_BINARY = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV.",
     rb"%PDF": "a PDF, not data.",
     rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "an image, not vector data.",
-    rb"7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
-        "an archive that is neither zip nor gzip. Unpack it first."
+    rb"7z\xbc\xaf|Rar!|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
+        "an archive that is none of zip, gzip and bzip2. Unpack it first."
     ),
-    rb".{6}OSMHeader": f"an OpenStreetMap PBF extract. {_EXPORT}",
     rb"\x03.[\x01-\x0c][\x01-\x1f]...\x00": "a dBase table. For a Shapefile, name its .shp file.",
 }
 _TEXT = {
+    r'\{((?!"(features|properties|geometry)").)*?"elements"\s*:\s*\[': "Overpass JSON",
+    r"(?=<)(?!<!doctype html|<html).*?<osm[\s>]": "OpenStreetMap XML",
     r"[{\x1e]|\[\s*([\[{\]\"\d-]|null|$)": "JSON",
     r"(?=<)(?!<!doctype html|<html).*?<(\w+:)?kml[\s>]": "KML",
 }
@@ -36,7 +39,6 @@ _OTHER_TEXT = {
     r"(?=<).*?<(!doctype html|html|head|body|title)[\s>]": (
         "an HTML page, not data. The download probably failed."
     ),
-    r"(?=<).*?<osm[\s>]": f"OpenStreetMap XML. {_EXPORT}",
     r"(?=<).*?(ExceptionReport|<Error>)": "a server's error message, not data.",
     r"<[?!\w]": f"XML, but not KML. {_EXPORT}",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Run `git lfs pull`.",

@@ -9,7 +9,8 @@ import shutil
 import sqlite3
 import tempfile
 import warnings
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,28 @@ def read_with_gdal(path: Path, name: str, kind: str, request: Request) -> Layer:
                 header_bytes = int.from_bytes(stream.read(12)[8:], "little")
                 _check_crs_text(stream.read(header_bytes).decode("latin-1"), name)
         return _read(copy, name, kind, request)
+
+
+def stand_in(path: Path, copy: Path) -> None:
+    """Give a file that GDAL will only read a name of our own, without copying it if we may."""
+    try:
+        copy.symlink_to(path.resolve())
+    except OSError:
+        shutil.copyfile(path, copy)
+
+
+@contextmanager
+def explained(copy: Path, name: str, kind: str) -> Iterator[None]:
+    """Turn what GDAL raises about `copy` into one line about the file `name`."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # What GDAL warns of, we find and count ourselves.
+            yield
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, LookupError) as error:
+        cause = " ".join(str(error).replace(str(copy), name).split()).partition("; It might")[0]
+        raise InputError(f"{name} cannot be read as a {kind}: {cause:.200}") from None
 
 
 def _read_shapefile(path: Path, copy: Path, name: str, request: Request) -> Layer:
@@ -118,29 +141,22 @@ def _check_crs_text(text: str, name: str) -> None:
 def _read(copy: Path, name: str, kind: str, request: Request, encoding: str | None = None) -> Layer:
     import pyogrio
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # What GDAL warns of, we find and count ourselves.
-            chosen = None
-            if kind == "GeoPackage":
-                fits = {one: _fits(shape, request) for one, shape in pyogrio.list_layers(copy)}
-                fits.pop("layer_styles", None)
-                chosen = request.choose_layer(name, fits)
-            info = pyogrio.read_info(copy, layer=chosen, encoding=encoding)
-            limits.check_count(name, info["features"], request.limit, "features")
-            meta, fids, wkb, fields = pyogrio.raw.read(
-                copy,
-                layer=chosen,
-                encoding=encoding,
-                force_2d=True,
-                return_fids=True,
-                datetime_as_string=True,
-            )
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, LookupError) as error:
-        cause = " ".join(str(error).replace(str(copy), name).split()).partition("; It might")[0]
-        raise InputError(f"{name} cannot be read as a {kind}: {cause:.200}") from None
+    with explained(copy, name, kind):
+        chosen = None
+        if kind == "GeoPackage":
+            fits = {one: _fits(shape, request) for one, shape in pyogrio.list_layers(copy)}
+            fits.pop("layer_styles", None)
+            chosen = request.choose_layer(name, fits)
+        info = pyogrio.read_info(copy, layer=chosen, encoding=encoding)
+        limits.check_count(name, info["features"], request.limit, "features")
+        meta, fids, wkb, fields = pyogrio.raw.read(
+            copy,
+            layer=chosen,
+            encoding=encoding,
+            force_2d=True,
+            return_fids=True,
+            datetime_as_string=True,
+        )
 
     table = pd.DataFrame(dict(zip(meta["fields"], fields, strict=True)), index=range(len(fids)))
     if info["fid_column"] and info["fid_column"] not in table:

@@ -12,6 +12,7 @@ import numpy as np
 
 from irsgeo.errors import InputError
 from irsgeo.inputs.formats import esri, json_stream
+from irsgeo.inputs.formats.osm.themes import CREDIT
 from irsgeo.inputs.formats.shapes import MalformedError, ShapeBuilder
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.columns import Columns
@@ -22,7 +23,6 @@ from irsgeo.notices import Notice, counted
 _BATCH = 2000
 _STRUCTURE = ("type", "geometry", "coordinates", "crs", "bbox")
 _CREDIT_MEMBERS = ("copyright", "attribution", "credit", "copyrightText", "license", "licence")
-_OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 _LONGEST_CREDIT = 300
 
 
@@ -127,10 +127,6 @@ def _bare(item: dict[str, Any], name: str) -> Iterator[Feature]:
         raise InputError(
             f"{name} is TopoJSON. Convert it to GeoJSON, with QGIS or `ogr2ogr out.geojson FILE`."
         )
-    if type(item.get("elements")) is list:
-        raise InputError(
-            f"{name} is raw Overpass JSON. In Overpass Turbo, choose Export, then GeoJSON."
-        )
     if kind == "featurecollection" or "features" in item:
         raise InputError(f"{name} is a FeatureCollection without a list of features.")
     if "error" in item:
@@ -172,7 +168,7 @@ def _credit(header: dict[str, Any]) -> str:
     stated = (holder.get(member) for holder in holders for member in _CREDIT_MEMBERS)
     credit = next((as_text(one) for one in stated if isinstance(one, str) and one.strip()), "")
     if credit.startswith("The data included in this document is from www.openstreetmap.org"):
-        return _OSM_CREDIT
+        return CREDIT
     return " ".join(credit.split())[:_LONGEST_CREDIT]
 
 

@@ -18,15 +18,18 @@ _RUN_CHARACTERS = 1 << 17
 _decode = json.JSONDecoder(strict=False).raw_decode
 
 
-def items(text: str, file_name: str, header: dict[str, Any]) -> Iterator[Any]:
+def items(
+    text: str, file_name: str, header: dict[str, Any], listed: str = "features"
+) -> Iterator[Any]:
     """Yield the members of a collection, a list or a sequence, or the one object there is.
 
-    A collection's other members, such as `crs`, are put into `header`.
+    A collection has its list under the name `listed`. All else in it, such as `crs`, is put into
+    `header`.
     """
     try:
         at = _skip(text, 0)
         if text.startswith("{", at):
-            at = yield from _first_object(text, at, header)
+            at = yield from _first_object(text, at, header, listed)
         while (at := _skip(text, at)) < len(text):
             if text[at] == "[":
                 at = yield from _array(text, at)
@@ -89,7 +92,9 @@ def _run(text: str, at: int) -> tuple[list[Any], int]:
         return [], cut.end()
 
 
-def _first_object(text: str, at: int, header: dict[str, Any]) -> Generator[Any, None, int]:
+def _first_object(
+    text: str, at: int, header: dict[str, Any], listed: str
+) -> Generator[Any, None, int]:
     members: dict[str, Any] = {}
     is_collection = False
     at = _skip(text, at + 1)
@@ -99,7 +104,7 @@ def _first_object(text: str, at: int, header: dict[str, Any]) -> Generator[Any, 
         if not isinstance(name, str) or not text.startswith(":", end):
             raise json.JSONDecodeError("Expecting a name and ':'", text, end)
         at = _skip(text, end + 1)
-        if name == "features" and text.startswith("[", at):
+        if name == listed and text.startswith("[", at):
             is_collection = True
             at = yield from _array(text, at)
         else:

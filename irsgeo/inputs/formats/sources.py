@@ -21,6 +21,8 @@ from irsgeo.inputs.formats.frames import from_frame
 from irsgeo.inputs.formats.gdal import read_with_gdal
 from irsgeo.inputs.formats.geojson import read_geojson
 from irsgeo.inputs.formats.kml import read_kml
+from irsgeo.inputs.formats.osm.elements import OVERPASS, XML, read_osm_xml, read_overpass
+from irsgeo.inputs.formats.osm.pbf import PBF, read_pbf
 from irsgeo.inputs.formats.parquet import read_parquet
 from irsgeo.inputs.formats.spreadsheets import read_csv, read_workbook
 from irsgeo.inputs.parsing import limits
@@ -30,6 +32,7 @@ from irsgeo.text import decode
 
 _REMOTE = re.compile(r"^/vsi\w+[/?]|^[a-z][a-z0-9+.-]+:/|://", re.IGNORECASE)
 _TEXT_READERS = {"JSON": read_geojson, "KML": read_kml, "CSV": read_csv}
+_TEXT_READERS |= {XML: read_osm_xml, OVERPASS: read_overpass}
 
 
 def read_layer(source: Source, request: Request) -> Layer:
@@ -46,6 +49,26 @@ def read_layer(source: Source, request: Request) -> Layer:
             f"The {request.what} should be a path or a GeoDataFrame, not a {type(source).__name__}."
         )
     return with_geometry(layer, request)
+
+
+def is_extract(source: Source | None) -> bool:
+    """Tell whether a source is OpenStreetMap's own data, of which `Request.bounds` reads a part.
+
+    What cannot be read is none; `read_layer` then says why.
+    """
+    if not isinstance(source, str | os.PathLike):
+        return False
+    try:
+        path = Path(source).expanduser()
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            kind = format_of(stream.read(HEAD_BYTES), path.name)
+        if kind in ("zip", "gzip", "bzip2"):
+            kind = format_of(archives.head_of(path, kind, HEAD_BYTES), path.name)
+    except (OSError, RuntimeError, ValueError, InputError):
+        return False
+    return kind in (PBF, XML, OVERPASS)
 
 
 def _read_path(given: str, request: Request) -> Layer:
@@ -73,13 +96,15 @@ def _read_file(path: Path, name: str, request: Request, *, is_unpacked: bool) ->
         kind = format_of(stream.read(HEAD_BYTES), name)
     if kind == "zip" and archives.is_workbook(path, name):
         return read_workbook(path, name, request)
-    if kind in ("zip", "gzip"):
+    if kind in ("zip", "gzip", "bzip2"):
         if is_unpacked:
             raise InputError(f"{name} is an archive inside an archive. Unpack it first.")
         with tempfile.TemporaryDirectory(prefix="irsgeo-") as folder:
-            unpack = archives.unzip if kind == "zip" else archives.gunzip
+            unpack = archives.unzip if kind == "zip" else archives.decompress
             inner, request = unpack(path, name, request, Path(folder))
             return replace(_read_file(inner, name, request, is_unpacked=True), files=())
+    if kind == PBF:
+        return read_pbf(path, name, request)
     if kind == "GeoParquet":
         return read_parquet(path, name, request)
     if kind in _TEXT_READERS:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from irsgeo.arrays import Objects
+from irsgeo.arrays import Ints, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.layer import Layer
@@ -18,21 +18,27 @@ _HAS_Z, _HAS_M, _HAS_SRID = 1 << 31, 1 << 30, 1 << 29
 
 def with_wkb(layer: Layer, blobs: Objects) -> Layer:
     """Return `layer` with the shapes in `blobs`, which are bytes or None."""
+    shapes, odd = from_wkb(blobs, layer.name)
+    lost = shapely.is_missing(shapes[odd])
+    faults = dict.fromkeys(odd[lost].tolist(), "it is no plain point, line or polygon")
+    unclosed = tuple(odd[~lost].tolist())
+    return replace(layer, shapes=shapes, faults=faults, unclosed=unclosed, is_table=False)
+
+
+def from_wkb(blobs: Objects, name: str) -> tuple[Objects, Ints]:
+    """Return the shapes in the file `name`, and which were malformed: mended, or else None."""
     # GEOS reads nested collections by recursion, and thousands of levels overflow its stack.
     large = (blob for blob in blobs if blob and len(blob) > _SMALLEST_BYTES * limits.MAX_NESTING)
     if any(map(_is_too_deep, large)):
-        raise limits.too_deep(layer.name)
+        raise limits.too_deep(name)
     try:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkb(blobs, on_invalid="ignore")
             odd = np.flatnonzero(shapely.is_missing(shapes) & blobs.astype(bool))
             shapes[odd] = shapely.from_wkb(blobs[odd], on_invalid="fix")
     except NotImplementedError:
-        raise InputError(f"{layer.name} has curves. Export it with straight edges.") from None
-    lost = shapely.is_missing(shapes[odd])
-    faults = dict.fromkeys(odd[lost].tolist(), "it is no plain point, line or polygon")
-    unclosed = tuple(odd[~lost].tolist())
-    return replace(layer, shapes=shapes, faults=faults, unclosed=unclosed, is_table=False)
+        raise InputError(f"{name} has curves. Export it with straight edges.") from None
+    return shapes, odd
 
 
 def _is_too_deep(blob: bytes) -> bool:

@@ -14,6 +14,8 @@ from irsgeo.inputs.parsing.columns import Columns, key
 from irsgeo.notices import Notice
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Bounds: TypeAlias = tuple[float, float, float, float]
+"""West, south, east and north, in degrees. Across the antimeridian, west is above east."""
 
 POINT, LINE, POLYGON = 0, 1, 2
 
@@ -28,6 +30,8 @@ class Request:
         limit: The most features.
         prefix: Its settings are named this and `crs` or `layer`.
         encoding: The encoding of its text, which overrides all but a byte-order mark.
+        bounds: The part of an OpenStreetMap extract to read; None for all. Other files are read
+            whole.
     """
 
     what: str
@@ -37,6 +41,7 @@ class Request:
     crs: str | None = None
     layer: str | None = None
     encoding: str | None = None
+    bounds: Bounds | None = None
 
     @property
     def encoding_setting(self) -> str:

@@ -11,12 +11,13 @@ import shapely
 from irsgeo.arrays import Bools, Objects
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.formats.osm.themes import CREDIT
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.crs import Reference, check_numbers, reference_of
 from irsgeo.inputs.parsing.ids import feature_ids, given_ids
-from irsgeo.inputs.parsing.layer import POLYGON, Layer, Request, Source
+from irsgeo.inputs.parsing.layer import POLYGON, Bounds, Layer, Request, Source
 from irsgeo.inputs.parsing.polygons import MIN_AREA_M2, Vertices, polygonal, repaired, single_parts
 from irsgeo.inputs.parsing.tally import REACH, Tally
 from irsgeo.inputs.parsing.values import YES_WORDS
@@ -59,9 +60,19 @@ class BuildingFile:
 
 
 def read_buildings(
-    source: Source, settings: BuildingSettings, forbid: Mapping[str, Sequence[str]] | None = None
+    source: Source,
+    settings: BuildingSettings,
+    forbid: Mapping[str, Sequence[str]] | None = None,
+    bounds: Bounds | None = None,
 ) -> BuildingFile:
-    """Read, project, repair and sort the buildings. `forbid` is `sites.forbid`."""
+    """Read, project, repair and sort the buildings.
+
+    Args:
+        source: A path or a GeoDataFrame.
+        settings: How to read it.
+        forbid: `sites.forbid`.
+        bounds: The part of an OpenStreetMap extract to read; None for all.
+    """
     request = Request(
         "buildings",
         (POLYGON,),
@@ -70,8 +81,14 @@ def read_buildings(
         settings.crs,
         settings.layer,
         settings.encoding,
+        bounds,
     )
     layer = read_layer(source, request)
+    if bounds is not None and layer.credit == CREDIT and not len(layer.shapes):
+        raise InputError(
+            f"{layer.name} has no buildings in reach of the terminals. Check that it is an extract "
+            "of their place, and that longitude comes before latitude."
+        )
     reference = reference_of(layer, request)
     heights = read_heights(layer.columns, settings)
     ids, id_notices = feature_ids(layer, _given_ids(layer, settings), heights.height_m)
