@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -171,6 +172,30 @@ def test_long_steps_show_progress_on_standard_error(on_a_terminal, monkeypatch, 
     printed = capsys.readouterr()
     assert printed.out == ""
     assert re.search(r"Tracing.*(75%|3 of 4)", printed.err)
+
+
+def test_a_log_gets_the_solvers_news_now_and_then(monkeypatch, capsys):
+    clock = SimpleNamespace(now_s=0)
+    monkeypatch.setattr(progress_bar, "time", SimpleNamespace(monotonic=lambda: clock.now_s))
+    with progress_bar.progress_bar() as progress:
+        for tick in range(200):
+            clock.now_s = tick / 10
+            progress(f"Choosing panels: {min(tick, 50)} served", 0, 0)
+    # At 3 s and 6 s there is news, and at 16 s a sign of life.
+    assert re.findall(r"(\d+) served", capsys.readouterr().err) == ["30", "50", "50"]
+
+
+def test_a_terminal_shows_the_latest_news_and_one_clock_for_the_step(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "80")
+    clock = SimpleNamespace(now_s=0)
+    monkeypatch.setattr("rich.console.monotonic", lambda: clock.now_s)
+    with progress_bar.progress_bar() as progress:
+        progress("Choosing panels", 0, 0)
+        clock.now_s = 42
+        progress("Choosing panels: 361 served for 59,952, gap 1.2%", 0, 0)
+    assert re.search(r"361 served for 59,952, gap 1\.2%.*0:00:42", capsys.readouterr().err)
 
 
 def test_malmo_around_a_corner(real_data):

@@ -40,6 +40,13 @@ def test_stored_panels_serve_their_links(file):
     assert irsgeo.evaluate("scenario.toml", panels=file).summary.served == 2
 
 
+def test_planning_again_keeps_no_stored_file_that_nobody_changed():
+    irsgeo.plan(irsgeo.load_scenario("scenario.toml", {"panels.fixed_cost": 7})).write("results")
+    assert {file.name for file in Path("results").iterdir()} == {
+        *read("results/plan.json")["files"]
+    }
+
+
 def test_a_stored_batch_resumes():
     stored = pd.read_csv("batch/summary.csv")
     assert irsgeo.run_batch("scenario.toml", "batch").failures == {}

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Container, Iterable
 from itertools import count
 
-from irsgeo.output import folder_name
+from irsgeo.output.names import folder_name
 
 
 def distinct_folders(names: Iterable[str]) -> list[str]:

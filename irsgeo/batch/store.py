@@ -3,10 +3,8 @@
 docs/batch.md describes the format. A file is removed only if its checksum shows it to be ours.
 """
 
-import hashlib
 import json
 import os
-import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -20,8 +18,11 @@ from irsgeo.batch.outcomes import Outcome, Record
 from irsgeo.batch.work import irsgeo_version
 from irsgeo.errors import InputError
 from irsgeo.notices import Notice, counted
-from irsgeo.output import STAGING_PREFIX, check_destination, write_files
-from irsgeo.report.folder import write_results
+from irsgeo.output import check_destination, write_files
+from irsgeo.output.earlier import checksum as checksum
+from irsgeo.output.faults import naming, unwritable
+from irsgeo.output.lock import LOCK as FOLDER_LOCK
+from irsgeo.output.lock import STAGING_PREFIX, hold
 
 FORMAT = "irsgeo batch"
 FORMAT_VERSION = 1
@@ -29,11 +30,6 @@ MANIFEST = "batch.json"
 RECORD = "job.json"
 LOCK = ".irsgeo-batch.lock"
 _JOB_LEVELS = (f"{JOBS_FOLDER}/*/", f"{JOBS_FOLDER}/*/*/")
-
-
-def checksum(content: bytes) -> str:
-    """Return the SHA-256 of some bytes."""
-    return hashlib.sha256(content).hexdigest()
 
 
 @contextmanager
@@ -56,11 +52,10 @@ def open_store(
             f"Another batch is running in {folder}. Wait for it, or choose another with --out."
         ) from None
     except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder}: {error.strerror}. Choose another folder with --out."
-        ) from error
+        raise unwritable(folder, error) from error
     try:
-        yield Store(folder, inputs)
+        with hold(folder):  # Against the other commands.
+            yield Store(folder, inputs)
     finally:
         lock.release()
 
@@ -73,6 +68,7 @@ class Store:
         self._overview: dict[str, str] = _manifest(folder).get("files", {})
         self._removed: list[str] = []
         self._kept: list[str] = []
+        self._edited: list[str] = []
 
     def tidy(self, current: Collection[str]) -> None:
         """Remove what a killed run left, and the results of jobs that are not among `current`."""
@@ -81,10 +77,10 @@ class Store:
         for folder in folders:
             if folder in current and (record := self.record(folder)):
                 check_destination(self._folder / folder, record.files, self._inputs)
-        pattern = f"{STAGING_PREFIX}*"
-        for staging in [*self._folder.glob(pattern), *self._in_jobs(pattern)]:
-            shutil.rmtree(staging, ignore_errors=True)
-            self._prune(staging.parent)
+        for left in self._in_jobs(f"{STAGING_PREFIX}*") + self._in_jobs(FOLDER_LOCK):
+            with hold(left.parent):  # Which clears both away.
+                pass
+            self._prune(left.parent)
         for folder in folders:
             if folder not in current:
                 self.retire(folder)
@@ -112,8 +108,9 @@ class Store:
         self._withdraw_overview()
         job = asdict(record)
         stored = {"format_version": FORMAT_VERSION, "sha256": checksum(_json(job)), "job": job}
-        folder = self._folder / record.folder
-        write_results(folder, {RECORD: _json(stored), **files}, inputs=self._inputs)
+        earlier = self.record(record.folder)
+        files = {RECORD: _json(stored), **files}
+        self._write(self._folder / record.folder, files, earlier.files if earlier else {})
 
     def retire(self, folder: str) -> None:
         """Remove a job's results, which no longer belong to the batch."""
@@ -135,12 +132,14 @@ class Store:
             "irsgeo": irsgeo_version(),
             "files": {name: checksum(content) for name, content in overview.items()},
         }
-        write_files(self._folder, {MANIFEST: _json(manifest), **overview}, inputs=self._inputs)
+        known = {name: digest for name, digest in self._overview.items() if name in overview}
+        self._write(self._folder, {MANIFEST: _json(manifest), **overview}, known)
 
     def notices(self) -> list[Notice]:
         """Say what became of earlier results."""
         return [
             *counted("outdated_removed", "Folders of outdated results, removed", self._removed),
+            *counted("edited_kept", "Files that had been edited, and are kept", self._edited),
             *counted(
                 "outdated_kept",
                 "Folders that are no longer part of the batch, kept for your own files in them",
@@ -148,6 +147,15 @@ class Store:
                 "warning",
             ),
         ]
+
+    def _write(self, folder: Path, files: Mapping[str, bytes], known: Mapping[str, str]) -> None:
+        with hold(folder) as held:
+            # The first file is our own record. If it has changed, it is damaged and not edited.
+            record = folder / next(iter(files))
+            if record.is_file():
+                known = {**known, record.name: checksum(record.read_bytes())}
+            write_files(folder, files, inputs=self._inputs, known=known)
+        self._edited += [path.relative_to(self._folder).as_posix() for path in held.edited.values()]
 
     def _withdraw_overview(self) -> None:
         """Once a job changes, the earlier overview no longer tells the truth."""
@@ -163,7 +171,8 @@ class Store:
                 and _matches(file, digest)
                 and not any(map(file.samefile, sources))
             ):
-                file.unlink()
+                with naming(file):
+                    file.unlink()
 
     def _prune(self, folder: Path) -> None:
         with suppress(OSError):  # It is not empty.

@@ -5,22 +5,32 @@ import os
 import sys
 
 from irsgeo.cli.commands import app
+from irsgeo.cli.interrupts import second_ctrl_c_quits
 from irsgeo.cli.printing import say
 from irsgeo.errors import InputError
+from irsgeo.memory import OUT_OF_MEMORY, is_out_of_memory
+from irsgeo.output.faults import WriteError
 
 
 def main() -> None:
-    """Run a command. Exit with 2 for bad input and 1 for any other failure."""
+    """Run a command. Exit with 2 for bad input, 130 after Ctrl-C, and 1 for any other failure."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # Names may be in a script that the console lacks.
     try:
-        app(prog_name="irsgeo")
+        with second_ctrl_c_quits():
+            app(prog_name="irsgeo")
+    except WriteError as error:
+        say(f"Failed: {error}")
+        sys.exit(1)
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(2)
     except Exception as error:
         if os.environ.get("IRSGEO_DEBUG"):
             raise
-        say(f"Failed: {type(error).__name__}: {error} (IRSGEO_DEBUG=1 shows where)")
+        if is_out_of_memory(error):
+            say(f"Failed: {OUT_OF_MEMORY}")
+        else:
+            say(f"Failed: {type(error).__name__}: {error} (IRSGEO_DEBUG=1 shows where)")
         sys.exit(1)

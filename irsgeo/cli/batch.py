@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import irsgeo
+from irsgeo.cli.interrupts import INTERRUPTED
 from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
 from irsgeo.cli.printing import say, say_notices, show
 from irsgeo.cli.progress_bar import progress_bar
@@ -14,8 +15,6 @@ from irsgeo.notices import amount
 if TYPE_CHECKING:
     from irsgeo.batch import BatchResult
     from irsgeo.scenario import Scenario
-
-_INTERRUPTED = 130
 
 
 def batch(
@@ -45,7 +44,7 @@ def batch(
             )
     except KeyboardInterrupt:
         say("Stopped. Run the same command again to resume.")
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     except ConnectionError as error:
         say(f"Failed: {error}")
         raise typer.Exit(1) from None

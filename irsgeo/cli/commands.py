@@ -1,6 +1,7 @@
 """The commands. They reach the library through `irsgeo`, which loads it only when it is used."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,8 +18,8 @@ from irsgeo.cli.options import (
     folder_for,
     scenario_from,
 )
-from irsgeo.cli.printing import show, show_comparison, show_plan
-from irsgeo.cli.progress_bar import progress_bar
+from irsgeo.cli.printing import show, show_comparison
+from irsgeo.cli.writing import write_plan, writing_to
 
 if TYPE_CHECKING:
     from irsgeo.scenario import Scenario
@@ -75,11 +76,7 @@ def plan(
 
 def _plan_and_write(scenario: "Scenario", out: Path | None) -> None:
     folder = folder_for(out, scenario.name)
-    with progress_bar() as progress:
-        result = irsgeo.plan(scenario, progress=progress)
-        progress("Writing the results", 0, 0)
-        files = result.write(folder)
-    show_plan(result, files)
+    write_plan(lambda progress: irsgeo.plan(scenario, progress=progress), scenario, folder)
 
 
 @app.command()
@@ -124,10 +121,8 @@ def evaluate(
     loaded = scenario_from(scenario, settings, buildings, terminals)
     # Beside the plan, whose panels.geojson is most often the input.
     folder = out or folder_for(None, loaded.name) / "evaluated"
-    with progress_bar() as progress:
-        result = irsgeo.evaluate(loaded, panels=panels, simulate=simulate, progress=progress)
-        files = result.write(folder)
-    show_plan(result, files)
+    judge = partial(irsgeo.evaluate, loaded, panels=panels, simulate=simulate)
+    write_plan(lambda progress: judge(progress=progress), loaded, folder, Path(panels))
 
 
 @app.command()
@@ -143,10 +138,14 @@ def compare(
     settings: Settings = None,
 ) -> None:
     """Set algorithms, duplex modes and budgets side by side."""
+    from irsgeo.report.folder import COMPARISON_NAMES
+    from irsgeo.scenario.loading import input_files
+
     loaded = scenario_from(scenario, settings, buildings, terminals)
-    with progress_bar() as progress:
+    folder = folder_for(out, loaded.name)
+    with writing_to(folder, COMPARISON_NAMES, input_files(loaded)) as progress:
         result = irsgeo.compare(loaded, budgets=budgets or None, progress=progress)
-        files = result.write(folder_for(out, loaded.name))
+        files = result.write(folder)
     show_comparison(result, files)
 
 
@@ -164,7 +163,7 @@ def paper(
 ) -> None:
     """Reproduce Figures 2 to 7 of Efrem and Krikidis."""
     folder = folder_for(out, "paper")
-    with progress_bar() as progress:
+    with writing_to(folder) as progress:
         files = irsgeo.reproduce_paper(
             folder, runs=runs, seed=seed, optimum=optimum, progress=progress
         )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from irsgeo.output import folder_name
+from irsgeo.output.names import folder_name
 
 if TYPE_CHECKING:
     from irsgeo.scenario import Scenario

@@ -70,9 +70,6 @@ def show_plan(plan: "Plan", files: list[Path]) -> None:
                 f"  Drawn   {link.id}: outage {link.simulated_low:.3g} to "
                 f"{link.simulated_high:.3g} (95%), against {10**link.log10_outage:.3g} computed"
             )
-    for file in files:
-        if file.name.startswith("panels.edited"):
-            say(f"Note: panels.geojson had been edited, and is kept as {file}.")
     show(f"Map: {files[0].parent / 'map.html'}")
 
 
@@ -102,5 +99,5 @@ def show_comparison(comparison: "Comparison", files: list[Path]) -> None:
 def _ending(solver: "SolverReport") -> str:
     if solver.status == "optimal":
         return "proven optimal"
-    ending = "stopped at the time limit" if solver.status == "time_limit" else "feasible"
+    ending = "stopped at the time limit" if solver.status == "time_limit" else solver.status
     return ending if solver.gap is None else f"{ending}, gap {solver.gap:.1%}"

@@ -27,9 +27,11 @@ def plan_files(plan: "PlanResult") -> dict[str, bytes]:
 
 
 def write_plan(plan: "PlanResult", folder: Path) -> list[Path]:
-    """Write the result files into `folder`, all or none, and return their paths."""
-    from irsgeo.report.edits import edited_panels
-    from irsgeo.report.folder import write_results
+    """Write the result files into `folder`, all or none. Edited ones that it kept come first."""
+    from irsgeo.output import write_files
+    from irsgeo.output.lock import hold
 
-    files = edited_panels(folder) | plan_files(plan)
-    return write_results(folder, files, inputs=plan._backdrop.files)
+    files = plan_files(plan)
+    with hold(folder) as held:
+        written = write_files(folder, files, inputs=plan._backdrop.files)
+    return [*held.edited.values(), *written]

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from irsgeo.output.seal import sealed
 from irsgeo.report.csv_table import csv_bytes
 from irsgeo.report.geojson import geojson_bytes
 from irsgeo.report.layers import plan_layers
@@ -38,4 +39,4 @@ def build_files(plan: PlanResult) -> dict[str, bytes]:
         "scenario": plan.scenario.model_dump(),
     }
     tables = {name: records(layers[name]) for name in TABLES}
-    return files | {"plan.json": json_bytes(document, tables)}
+    return sealed(files | {"plan.json": json_bytes(document, tables)})

@@ -7,15 +7,22 @@ from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pyogrio
 
+from irsgeo.output.faults import WriteError
+from irsgeo.output.unsealed import FIXED_DATE, SIGNATURE
 from irsgeo.report.antimeridian import cut_at_antimeridian
-from irsgeo.report.folder import SIGNATURE
 from irsgeo.report.values import LIST_SEPARATOR
 
 # Older releases of QGIS warn of any later version.
 GEOPACKAGE_VERSION = "1.2"
-FIXED_DATE = "1970-01-01T00:00:00.000Z"
+_PROBE_BYTES = 1 << 20
+# With no rows to go by, pandas takes a column for real numbers.
+_TEXT_COLUMNS = (
+    *("id", "a", "b", "link", "links", "panel", "panels", "site", "facade", "hub", "product"),
+    *("building", "building_name", "blocked_by", "status", "reason", "route"),
+)
 
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
@@ -23,27 +30,55 @@ def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
     # GDAL cannot add a second layer to a file in memory.
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / "plan.gpkg"
-        for name, layer in layers.items():
-            table = _flat(layer)
-            is_cut = (table.geom_type == "MultiLineString").any()
-            line_type = "MultiLineString" if is_cut else "LineString"
-            pyogrio.write_dataframe(
-                table,
-                file,
-                layer=name,
-                geometry_type="Point" if name == "panels" else line_type,
-                promote_to_multi=is_cut,
-                dataset_options={"VERSION": GEOPACKAGE_VERSION},
-                layer_options={"DESCRIPTION": SIGNATURE},
-            )
-        with closing(sqlite3.connect(file, isolation_level=None)) as database:
-            database.execute("UPDATE gpkg_contents SET last_change = ?", (FIXED_DATE,))
-            database.execute("VACUUM")  # Clears the real date out of unused space.
+        try:
+            _write(file, layers)
+        except (RuntimeError, sqlite3.Error):
+            _check_space(file)
+            raise
         return file.read_bytes()
+
+
+def _write(file: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
+    for name, layer in layers.items():
+        table = _flat(layer)
+        is_cut = (table.geom_type == "MultiLineString").any()
+        line_type = "MultiLineString" if is_cut else "LineString"
+        has_points = (table.geom_type == "Point").any() if len(table) else "lon" in table
+        pyogrio.write_dataframe(
+            table,
+            file,
+            layer=name,
+            geometry_type="Point" if has_points else line_type,
+            promote_to_multi=is_cut,
+            dataset_options={"VERSION": GEOPACKAGE_VERSION},
+            layer_options={"DESCRIPTION": SIGNATURE},
+        )
+    with closing(sqlite3.connect(file, isolation_level=None)) as database:
+        database.execute("UPDATE gpkg_contents SET last_change = ?", (FIXED_DATE,))
+        database.execute("VACUUM")  # Clears the real date out of unused space.
 
 
 def _flat(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     table = layer.set_geometry(cut_at_antimeridian(layer.geometry.to_numpy()), crs=layer.crs)
-    for name in table.columns.intersection(["links", "panels"]):
-        table[name] = table[name].map(LIST_SEPARATOR.join).astype(object)
+    for name, dtype in layer.dtypes.items():
+        if dtype == np.dtype(object):
+            table[name] = table[name].map(_joined).astype(object)
+        elif table.empty and dtype.kind == "f" and name in _TEXT_COLUMNS:
+            table[name] = table[name].astype(object)
     return table
+
+
+def _joined(value: object) -> object:
+    return LIST_SEPARATOR.join(value) if isinstance(value, list) else value
+
+
+def _check_space(file: Path) -> None:
+    """On a full disk, GDAL complains of something else, such as a missing table."""
+    size = file.stat().st_size if file.exists() else 0
+    try:
+        file.with_name("probe").write_bytes(bytes(size + _PROBE_BYTES))
+    except OSError as error:
+        raise WriteError(
+            f"Cannot write {file.name}: there is no space in {tempfile.gettempdir()}, where it is "
+            "put together. Free some, or set TMPDIR to a folder on another disk."
+        ) from error

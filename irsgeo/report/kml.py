@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 import geopandas as gpd
 import pyproj
 
-from irsgeo.report.folder import SIGNATURE
+from irsgeo.output.unsealed import SIGNATURE
 from irsgeo.report.values import DEGREE_DECIMALS, LIST_SEPARATOR, records
 
 Row: TypeAlias = Mapping[str, Any]

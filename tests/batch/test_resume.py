@@ -92,7 +92,19 @@ def test_damaged_and_missing_files_are_made_again(rerun):
         (rerun.out / folder / ".irsgeo-writing-x").mkdir(parents=True)
         (rerun.out / folder / ".irsgeo-writing-x" / "map.html").write_text("half")
     assert sorted(rerun(**{"solve.seed": 1})) == ["A", "Apart", "B"]
-    assert contents(rerun.out) == before
+    assert contents(rerun.out) == before | {"jobs/A/map.edited.html": b"<html>"}
+
+
+def test_edited_files_outlive_a_new_run(rerun):
+    edits = {"summary.csv": "summary.edited.csv", "jobs/B/links.csv": "jobs/B/links.edited.csv"}
+    for name in edits:
+        (rerun.out / name).write_text(f"my {name}")
+    rerun(**{"panels.cost_per_element": 1})
+    kept = {file.relative_to(rerun.out).as_posix(): file for file in rerun.out.rglob("*.edited*")}
+    assert {name: file.read_text() for name, file in kept.items()} == {
+        new: f"my {old}" for old, new in edits.items()
+    }
+    assert set(rerun.notice("edited_kept").ids) == set(kept)
 
 
 def test_a_failed_district_is_listed_and_the_next_run_mends_it(rerun):

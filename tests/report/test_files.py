@@ -120,6 +120,21 @@ def test_a_plan_with_no_panels_has_empty_layers(tmp_path):
     )
 
 
+@pytest.mark.parametrize("empty", [{"budget__max_panels": 0}, {"sites__max_incidence_deg": 1}])
+def test_an_empty_layer_has_the_types_of_a_full_one(empty, mixed_folder, tmp_path):
+    def types(file):
+        layers = (pyogrio.read_info(file, layer=name) for name, _ in pyogrio.list_layers(file))
+        return {
+            (layer["layer_name"], field): kind
+            for layer in layers
+            for field, kind in zip(layer["fields"], layer["dtypes"], strict=True)
+        }
+
+    plans.one_street(report__formats="gpkg", **empty).write(tmp_path)
+    assert types(tmp_path / "plan.gpkg")["panels", "id"] == "object"
+    assert types(tmp_path / "plan.gpkg") == types(mixed_folder / "plan.gpkg")
+
+
 def test_nothing_wraps_round_the_world_at_the_antimeridian(pacific_plan, tmp_path):
     pacific_plan.write(tmp_path)
     for name in ("links", "paths", "facades"):
