@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from irsgeo.arrays import Floats, Ints, expand_ranges
+from irsgeo.arrays import Bools, Floats, Ints, expand_ranges
 
 Status: TypeAlias = Literal["optimal", "feasible", "time_limit"]
 
@@ -56,6 +56,9 @@ class Candidates:
     Attributes:
         facade: Each site's index into `facade_capacity`.
         facade_capacity: The most panels that each facade may still take.
+        place: Where each site stands, not falling. The sites of one place, such as its turns or
+            its products, are on one facade and take one panel between them. None gives each site
+            a place of its own.
     """
 
     min_elements: Ints
@@ -65,6 +68,20 @@ class Candidates:
     cost_per_element: Floats
     facade: Ints
     facade_capacity: Ints
+    place: Ints | None = None
+
+    def __post_init__(self) -> None:
+        if self.place is not None:
+            onward = np.diff(self.place)
+            if (onward < 0).any() or np.diff(self.facade)[onward == 0].any():
+                raise ValueError("The sites of one place must be adjacent, and on one facade")
+
+    @property
+    def place_index(self) -> Ints:
+        """Each site's place, numbered from 0 without gaps."""
+        if self.place is None:
+            return np.arange(len(self.facade))
+        return np.cumsum(np.diff(self.place, prepend=self.place[:1]) != 0)
 
     @property
     def size_count(self) -> Ints:
@@ -84,21 +101,41 @@ class Candidates:
             site, elements, self.fixed_cost[site] + self.cost_per_element[site] * elements
         )
 
+    def baseline_sizes(self, algorithm: str) -> Ints:
+        """Give each place its largest size for `mega`, else its middle one (Section V-B).
+
+        A site that does not take its place's size gets 0.
+        """
+        if self.place is None:
+            steps = self.size_count - 1 if algorithm == "mega" else self.size_count // 2
+            return self.min_elements + steps * self.element_step
+        options, place = self.options(), self.place_index
+        span = int(self.max_elements.max(initial=0)) + 1
+        owner, sizes = np.divmod(np.unique(place[options.site] * span + options.elements), span)
+        count = np.bincount(owner)
+        pick = np.cumsum(count) - (1 if algorithm == "mega" else count - count // 2)
+        size = sizes[pick][place]
+        return np.where(self._takes(size), size, 0)
+
     def cost(self, elements: Ints) -> Floats:
         """Return each site's cost at these sizes, where 0 elements is no panel."""
         return np.where(elements > 0, self.fixed_cost + self.cost_per_element * elements, 0.0)
 
     def fit(self, elements: Ints, limits: Limits) -> bool:
-        """Tell whether these sizes keep to the sites' sizes, the facades and the limits."""
+        """Tell whether these sizes keep to the sites, the places, the facades and the limits."""
         used = elements > 0
-        above_min = elements - self.min_elements
-        sized = (above_min >= 0) & (above_min % self.element_step == 0)
         on_facade = np.bincount(self.facade[used], minlength=len(self.facade_capacity))
         return bool(
-            (sized & (elements <= self.max_elements))[used].all()
+            self._takes(elements)[used].all()
+            and np.diff(self.place_index[used]).all()
             and (on_facade <= self.facade_capacity).all()
             and limits.allow(int(used.sum()), int(elements.sum()), self.cost(elements).sum())
         )
+
+    def _takes(self, elements: Ints) -> Bools:
+        above_min = elements - self.min_elements
+        in_range = (above_min >= 0) & (elements <= self.max_elements)
+        return np.asarray(in_range & (above_min % self.element_step == 0))
 
 
 @dataclass(frozen=True)

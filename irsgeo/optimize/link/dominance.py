@@ -10,13 +10,13 @@ def unbeaten(offers: Offers, facade_capacity: Ints, panels: int) -> Ints:
     """Return the offers that an optimum may need, leaving out those that enough others beat.
 
     An offer beats another with the same sizes that gains no more and costs no less. A beaten offer
-    can be swapped for a better one that is free, and one is always free if there are as many as
-    its facade can take on that facade, or as many as the plan has `panels` on different facades.
+    can be swapped for a better one that is free, and one is always free if they stand at as many
+    places of its facade as that takes panels, or on as many facades as the plan has `panels`.
     """
     kind = labels(offers.elements, offers.steps, offers.step_cost)
     on_facade = labels(kind, offers.facade)
     capacity = np.minimum(facade_capacity[offers.facade], panels)
-    kept = _fronts(offers, on_facade, np.arange(len(offers)), capacity)
+    kept = _fronts(offers, on_facade, labels(kind, offers.place), capacity)
     return kept[_fronts(offers[kept], kind[kept], on_facade[kept], np.full(len(kept), panels))]
 
 

@@ -82,7 +82,7 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
 
 
 def _greedy(offers: Offers, model: Model) -> Ints:
-    """Take offers at different sites in turn, each as large as the limits still allow."""
+    """Take offers at different places in turn, each as large as the limits still allow."""
     sites, limits = model.candidates, model.limits
     elements = np.zeros(len(model.log_slope), np.int64)
     room = sites.facade_capacity.copy()

@@ -64,17 +64,17 @@ def _options_by_facade(model: Model) -> tuple[Options, Floats]:
 
 
 def _enumerate(model: Model, options: Options, log_gain: Floats) -> list[_Plans]:
-    """List the plans of one panel, of two, and so on, each adding only later sites."""
+    """List the plans of one panel, of two, and so on, each adding only later places."""
     limits, count = model.limits, len(log_gain)
     facade = model.candidates.facade[options.site]
-    new_site = np.diff(options.site, prepend=-1) != 0
-    next_site = np.append(np.flatnonzero(new_site), count)[np.cumsum(new_site)]
+    new_place = np.diff(model.candidates.place_index[options.site], prepend=-1) != 0
+    next_place = np.append(np.flatnonzero(new_place), count)[np.cumsum(new_place)]
     zero = np.zeros(1, np.int64)
     plans = _Plans(zero, zero, np.array([-np.inf]), zero, np.zeros(1), zero)
     levels: list[_Plans] = []
     tried = 0
     while len(levels) < limits.max_panels:
-        first = next_site[plans.option] if levels else zero
+        first = next_place[plans.option] if levels else zero
         tried += int((count - first).sum())
         _refuse_above_limit(tried)
         shorter, option = expand_ranges(first, count - first)

@@ -1,4 +1,4 @@
-"""The optimum by dynamic programming: site by site, keep the partial plans that could still win.
+"""The optimum by dynamic programming: place by place, keep the partial plans that could still win.
 
 A partial plan goes when its bound falls below a known plan, or when another with as many panels
 and elements gains as much for no more money. Unlike branch and bound, this is not slowed by
@@ -26,10 +26,10 @@ _MAX_REMEMBERED = 20_000_000
 
 @dataclass(frozen=True)
 class _Plans:
-    """Partial plans. Each is an `earlier` plan with a panel of `size` at the latest site."""
+    """Partial plans. Each is an `earlier` plan with an `offer` at the latest place, or -1."""
 
     earlier: Ints
-    size: Ints
+    offer: Ints
     panels: Ints
     on_facade: Ints
     elements: Ints
@@ -60,11 +60,11 @@ def best_plan(
     counted = _limits_that_can_bind(sizes, model)
     none, nothing = np.zeros(1, np.int64), np.zeros(1)
     plans = _Plans(none, none, none, none, none, nothing, nothing, nothing)
-    trail: list[tuple[int, Ints, Ints]] = []
+    trail: list[tuple[Ints, Ints]] = []
     remembered = 0
     elements = np.zeros(len(model.log_slope), np.int64)
     for rows, to_come, ends_facade in _stages(sizes, profit, model):
-        # What a plan needs from this site, if it stays empty and if it takes a panel.
+        # What a plan needs from this place, if it stays empty and if it takes a panel.
         needed = least_profit - plans.profit - to_come[[plans.on_facade, plans.on_facade + 1]]
         count = np.searchsorted(-profit[rows], -needed[1], side="right")
         effort -= int(count.sum()) + len(count)
@@ -83,26 +83,26 @@ def best_plan(
             return elements
         if remembered > _MAX_REMEMBERED:
             return None
-        trail.append(
-            (sizes.site[rows[0]], plans.earlier.astype(np.int32), plans.size.astype(np.int32))
-        )
+        trail.append((plans.earlier.astype(np.int32), plans.offer.astype(np.int32)))
     plan = np.lexsort((plans.cost, -plans.gain))[0]
-    for site, earlier, size in reversed(trail):
-        elements[site], plan = size[plan], earlier[plan]
+    for earlier, offer in reversed(trail):
+        if offer[plan] >= 0:
+            elements[sizes.site[offer[plan]]] = sizes.elements[offer[plan]]
+        plan = earlier[plan]
     return elements
 
 
 def _stages(sizes: Offers, profit: Floats, model: Model) -> Iterator[tuple[Ints, Floats, bool]]:
-    """Go through the sites, facade by facade, the most profitable first.
+    """Go through the places, facade by facade, the most profitable first.
 
     Yields:
-        The site's offers by falling profit; the most that later sites can profit, by the number
+        The place's offers by falling profit; the most that later ones can profit, by the number
         of panels on this facade (minus infinity if too many); and whether it ends its facade.
     """
-    order = np.lexsort((-profit, sizes.site))
-    sites = np.split(order, np.flatnonzero(np.diff(sizes.site[order])) + 1)
+    order = np.lexsort((-profit, sizes.place))
+    places = np.split(order, np.flatnonzero(np.diff(sizes.place[order])) + 1)
     facades: dict[int, list[Ints]] = {}
-    for rows in sorted(sites, key=lambda rows: -profit[rows[0]]):
+    for rows in sorted(places, key=lambda rows: -profit[rows[0]]):
         facades.setdefault(sizes.facade[rows[0]], []).append(rows)
     best = {f: np.maximum(profit[[rows[0] for rows in on]], 0) for f, on in facades.items()}
     capacity = model.candidates.facade_capacity
@@ -117,10 +117,10 @@ def _stages(sizes: Offers, profit: Floats, model: Model) -> Iterator[tuple[Ints,
 
 
 def _limits_that_can_bind(sizes: Offers, model: Model) -> tuple[bool, bool, bool]:
-    limits, sites = model.limits, len(np.unique(sizes.site))
-    panels = min(limits.max_panels, sites)
+    limits, places = model.limits, len(np.unique(sizes.place))
+    panels = min(limits.max_panels, places)
     return (
-        limits.max_panels < sites,
+        limits.max_panels < places,
         limits.max_total_elements < panels * int(sizes.elements.max()),
         limits.max_cost < panels * float(sizes.cost.max()),
     )
@@ -128,7 +128,7 @@ def _limits_that_can_bind(sizes: Offers, model: Model) -> tuple[bool, bool, bool
 
 def _skipping(plans: _Plans) -> _Plans:
     rows = np.arange(len(plans.gain))
-    return replace(plans, earlier=rows, size=np.zeros_like(rows))
+    return replace(plans, earlier=rows, offer=np.full_like(rows, -1))
 
 
 def _taking(
@@ -144,7 +144,7 @@ def _taking(
     earlier, offer = earlier[fits], offer[fits]
     return _Plans(
         earlier=earlier,
-        size=sizes.elements[offer],
+        offer=offer,
         panels=plans.panels[earlier] + 1,
         on_facade=plans.on_facade[earlier] + 1,
         elements=plans.elements[earlier] + sizes.elements[offer],

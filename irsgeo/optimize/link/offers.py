@@ -25,6 +25,7 @@ class Offers:
     """
 
     site: Ints
+    place: Ints
     facade: Ints
     elements: Ints
     gain: Floats
@@ -65,6 +66,7 @@ def affordable_offers(model: Model) -> tuple[Offers, float]:
     rate = sites.cost_per_element[site]
     offers = Offers(
         site=site,
+        place=sites.place_index[site],
         facade=sites.facade[site],
         elements=smallest,
         gain=per_element * smallest,

@@ -1,7 +1,7 @@
 """A bound on the optimum, and how much taking each offer must fall short of it.
 
 Put a price on panels, on elements and on money. With prices in place of the three limits, the
-best plan is plain: each facade takes its most profitable sites. Its profit, plus the price of the
+best plan is plain: each facade takes its most profitable places. Its profit, plus the price of the
 limits, bounds the gain of every feasible plan (Lagrangian relaxation). That holds at any prices;
 the duals of the linear relaxation give the lowest bound.
 """
@@ -44,7 +44,7 @@ class Pricing:
         bound: No feasible plan gains more.
         bound_by_panels: The same for plans of one panel, of two, and so on.
         shortfall: A plan that takes an offer gains at most `bound` less this.
-        ranked: Each site's best offer, the most profitable first.
+        ranked: Each place's best offer, the most profitable first.
         chosen: Those of them that the bound counts.
     """
 
@@ -86,15 +86,15 @@ def price(offers: Offers, model: Model) -> Pricing:
 
 def _at_prices(offers: Offers, model: Model, prices: Prices) -> Pricing:
     profit = prices.profit(offers, model)
-    starts = np.flatnonzero(np.diff(offers.site, prepend=-1))
-    at_site = np.repeat(np.maximum.reduceat(profit, starts), np.diff(starts, append=len(offers)))
-    ranked = np.flatnonzero(profit == at_site)
-    ranked = ranked[np.diff(offers.site[ranked], prepend=-1) > 0]
+    starts = np.flatnonzero(np.diff(offers.place, prepend=-1))
+    at_place = np.repeat(np.maximum.reduceat(profit, starts), np.diff(starts, append=len(offers)))
+    ranked = np.flatnonzero(profit == at_place)
+    ranked = ranked[np.diff(offers.place[ranked], prepend=-1) > 0]
     ranked = ranked[np.lexsort((offers.cost[ranked], -profit[ranked]))]
 
     facade, capacity = offers.facade[ranked], model.candidates.facade_capacity
     room = capacity[facade] - rank_in_group(facade)
-    # An offer displaces its site's best, or else the last site that a full facade took.
+    # An offer displaces its place's best, or else the last place that a full facade took.
     last_taken = np.zeros(len(capacity))
     last_taken[facade[room == 1]] = np.maximum(profit[ranked[room == 1]], 0)
     chosen = ranked[(room > 0) & (profit[ranked] > 0)]
@@ -102,7 +102,7 @@ def _at_prices(offers: Offers, model: Model, prices: Prices) -> Pricing:
         prices=prices,
         bound=float(prices.of_limits + profit[chosen].sum()),
         bound_by_panels=prices.of_limits + np.cumsum(profit[ranked[room > 0]]),
-        shortfall=np.maximum(at_site, last_taken[offers.facade]) - profit,
+        shortfall=np.maximum(at_place, last_taken[offers.facade]) - profit,
         ranked=ranked,
         chosen=chosen,
     )

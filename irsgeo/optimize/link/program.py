@@ -23,24 +23,24 @@ def most_gain(offers: Offers, model: Model, *, integer: bool) -> Program:
     count, growing = len(offers), np.flatnonzero(offers.steps)
     taken, added = np.arange(count), count + np.arange(len(growing))
     every = np.concatenate([taken, added])
-    sites, site = np.unique(offers.site, return_inverse=True)
+    places, place = np.unique(offers.place, return_inverse=True)
     facades, facade = np.unique(offers.facade, return_inverse=True)
-    first_site = COST_ROW + 1
-    first_facade = first_site + len(sites)
+    first_place = COST_ROW + 1
+    first_facade = first_place + len(places)
     growth = first_facade + len(facades) + np.arange(len(growing))
     entries: list[tuple[ArrayLike, ...]] = [  # Row, column and value.
         (0, taken, 1),
         (1, taken, offers.elements),
         (1, added, model.candidates.element_step),
         (COST_ROW, every, np.concatenate([offers.cost, offers.step_cost[growing]])),
-        (first_site + site, taken, 1),
+        (first_place + place, taken, 1),
         (first_facade + facade, taken, 1),
         (growth, added, 1),
         (growth, growing, -offers.steps[growing]),
     ]
     row, column, value = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
     capacity = model.candidates.facade_capacity[facades]
-    row_upper = np.hstack([limit_values(model), np.ones(len(sites)), capacity, 0 * growing])
+    row_upper = np.hstack([limit_values(model), np.ones(len(places)), capacity, 0 * growing])
     return Program(
         cost=-np.concatenate([offers.gain, offers.step_gain[growing]]),
         matrix=sparse.csr_array(

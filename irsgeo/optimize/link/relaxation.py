@@ -56,19 +56,20 @@ def _solve(models: Sequence[Model]) -> tuple[Floats, Floats]:
 
     x, z = cp.Variable(len(beta)), cp.Variable(len(beta))
     cost = cp.multiply(fixed_cost, x) + cp.multiply(cost_per_element, z)
-    program = cp.Problem(
-        cp.Minimize(beta @ z),  # (22a)
-        [
-            x >= 0,  # (22b)
-            x <= (beta < 0).astype(float),  # (22b); a site that gains nothing stays empty.
-            z >= cp.multiply(smallest, x),  # (22c)
-            z <= cp.multiply(largest, x),  # (22c)
-            total @ x <= max_panels,  # (22d)
-            total @ z <= max_total_elements,  # (22e)
-            total @ cost <= 1,  # (22f), with costs as fractions of the budget.
-            _sums(facade, len(capacity)) @ x <= capacity,  # Not in the paper: the facade limit.
-        ],
-    )
+    rows = [
+        x >= 0,  # (22b)
+        x <= (beta < 0).astype(float),  # (22b); a site that gains nothing stays empty.
+        z >= cp.multiply(smallest, x),  # (22c)
+        z <= cp.multiply(largest, x),  # (22c)
+        total @ x <= max_panels,  # (22d)
+        total @ z <= max_total_elements,  # (22e)
+        total @ cost <= 1,  # (22f), with costs as fractions of the budget.
+        _sums(facade, len(capacity)) @ x <= capacity,  # Not in the paper: the facade limit.
+    ]
+    opens_place = np.concatenate([np.diff(m.candidates.place_index, prepend=-1) for m in models])
+    if not opens_place.all():  # Nor is this: one panel at a place.
+        rows.append(_sums(np.cumsum(opens_place) - 1, opens_place.sum()) @ x <= 1)
+    program = cp.Problem(cp.Minimize(beta @ z), rows)  # (22a)
     try:
         program.solve(solver=cp.HIGHS)
     except cp.SolverError as error:

@@ -1,7 +1,7 @@
 """The paper's heuristics: Algorithms 1 and 2, and the baselines of section V-B.
 
-Sizes are rounded to the site's steps, and a greedy pass skips a site whose facade is full. With
-steps of 1 and no facade limit, each is the paper's algorithm unchanged.
+Sizes are rounded to the site's steps, and a greedy pass skips a site whose place or facade is full.
+With steps of 1, one site a place and no facade limit, each is the paper's algorithm unchanged.
 """
 
 import numpy as np
@@ -26,8 +26,13 @@ def lpr_ra(model: Model, relaxed: Relaxation, rng: np.random.Generator, trials: 
     sites = model.candidates
     # Eq. (26) draws a size only for a site that is never installed, so it is left out.
     fraction, whole = np.modf(_relaxed_steps(sites, relaxed))
+    # The sites of a place share one draw, with their chances laid end to end.
+    place = sites.place_index
+    before = np.cumsum(relaxed.x) - relaxed.x
+    before -= before[np.searchsorted(place, place)]
     for trial in range(1, trials + 1):
-        installed = rng.random(len(whole)) < relaxed.x  # (24)
+        draw = rng.random(place.max(initial=-1) + 1)[place] - before
+        installed = (draw >= 0) & (draw < relaxed.x)  # (24)
         elements = installed * _sizes(sites, whole + (rng.random(len(whole)) < fraction))  # (25)
         if sites.fit(elements, model.limits):
             return Answer(elements, relaxed.log_bound, trials=trial)
@@ -35,15 +40,15 @@ def lpr_ra(model: Model, relaxed: Relaxation, rng: np.random.Generator, trials: 
 
 
 def aega(model: Model, relaxed: Relaxation) -> Answer:
-    """Give each site its middle size, and take the strongest first."""
-    sites = model.candidates
-    sizes = _sizes(sites, np.ceil((sites.size_count - 1) / 2))
+    """Give each place its middle size, and take the strongest first."""
+    sizes = model.candidates.baseline_sizes("aega")
     return Answer(_take_strongest(model, sizes), relaxed.log_bound)
 
 
 def mega(model: Model, relaxed: Relaxation) -> Answer:
-    """Give each site its largest size, and take the strongest first."""
-    return Answer(_take_strongest(model, model.candidates.max_elements), relaxed.log_bound)
+    """Give each place its largest size, and take the strongest first."""
+    sizes = model.candidates.baseline_sizes("mega")
+    return Answer(_take_strongest(model, sizes), relaxed.log_bound)
 
 
 def _relaxed_steps(sites: Candidates, relaxed: Relaxation) -> Floats:
@@ -58,12 +63,14 @@ def _sizes(sites: Candidates, steps: Floats) -> Ints:
 
 
 def _take_strongest(model: Model, sizes: Ints) -> Ints:
-    return _take_in_order(model, np.argsort(-model.linear_log_gains(sizes), kind="stable"), sizes)
+    order = np.argsort(-model.linear_log_gains(sizes), kind="stable")
+    return _take_in_order(model, order[sizes[order] > 0], sizes)
 
 
 def _take_in_order(model: Model, order: Ints, sizes: Ints) -> Ints:
     """Steps 12 to 20 of Algorithm 1: stop at the first site that would break a limit."""
     sites, limits = model.candidates, model.limits
+    order = order[rank_in_group(sites.place_index[order]) == 0]
     facade = sites.facade[order]
     order = order[rank_in_group(facade) < sites.facade_capacity[facade]]
     cost = sites.fixed_cost + sites.cost_per_element * sizes

@@ -29,9 +29,9 @@ def exhaustive(model: Model) -> Answer:
 
 
 def _one_more(model: Model, plans: Ints, room: int) -> Ints:
-    """Extend each plan, a row of rising options, by each option of a later site that fits."""
-    last_site = model.site[plans].max(axis=1, initial=-1)
-    start = np.searchsorted(model.site, last_site, side="right")
+    """Extend each plan, a row of rising options, by each option of a later place that fits."""
+    last_place = model.place[plans].max(axis=1, initial=-1)
+    start = np.searchsorted(model.place, last_place, side="right")
     if (model.option_count - start).sum() > room:
         raise InputError(
             f"solve.algorithm: exhaustive would try more than {MAX_PLANS:,} plans here; "

@@ -114,10 +114,10 @@ def _grow(
 
 
 def _displaced(model: Model, plan: Bools) -> Ints:
-    """Name the panel that each option would push out: its site's, or a full facade's weakest."""
+    """Name the panel that each option would push out: its place's, or a full facade's weakest."""
     chosen = np.flatnonzero(plan)
-    on_site = np.full(model.site.max(initial=0) + 1, _NONE)
-    on_site[model.site[chosen]] = chosen
+    at_place = np.full(model.place.max(initial=0) + 1, _NONE)
+    at_place[model.place[chosen]] = chosen
     on_facade = np.full(model.facade.max(initial=0) + 1, _NONE)
     strength = (model.cover @ (model.weight / np.maximum(model.covered(plan), 1)))[chosen]
     weakest = chosen[first_in_group(model.facade[chosen], strength)]
@@ -125,7 +125,7 @@ def _displaced(model: Model, plan: Bools) -> Ints:
         np.bincount(model.facade[chosen])[model.facade[weakest]] >= model.capacity[weakest]
     ]
     on_facade[model.facade[full]] = full
-    return np.where(on_site[model.site] != _NONE, on_site[model.site], on_facade[model.facade])
+    return np.where(at_place[model.place] != _NONE, at_place[model.place], on_facade[model.facade])
 
 
 def _moves(model: Model, new: Ints, old: Ints) -> _Moves:

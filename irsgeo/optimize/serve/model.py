@@ -37,7 +37,8 @@ class ServeProblem:
 class Model:
     """The options still in question, and the links that still want a panel.
 
-    A plan is a mask over the options, which are in order of site and then of size.
+    A plan is a mask over the options, which are in order of place, site and size. Shares and costs
+    do not fall with size at one site; between the sites of a place they follow no order.
 
     Attributes:
         cover: Options by links: the fraction of the link's need that the option meets, up to 1.
@@ -46,6 +47,7 @@ class Model:
 
     cover: sparse.csr_array
     site: Ints
+    place: Ints
     facade: Ints
     capacity: Ints
     elements: Ints
@@ -100,6 +102,7 @@ class Model:
             self,
             cover=self.cover[options],
             site=self.site[options],
+            place=self.place[options],
             facade=self.facade[options],
             capacity=self.capacity[options],
             elements=self.elements[options],
@@ -127,6 +130,7 @@ def model_of(problem: ServeProblem) -> Model:
     model = Model(
         cover=cover,
         site=options.site,
+        place=problem.candidates.place_index[options.site],
         facade=facade,
         capacity=problem.candidates.facade_capacity[facade],
         elements=options.elements,

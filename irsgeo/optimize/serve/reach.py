@@ -57,9 +57,10 @@ def _best_shares(model: Model, cover: sparse.csr_array) -> tuple[Ints, Floats]:
     by_link = cover.tocsc()
     by_link.eliminate_zeros()
     link = np.repeat(np.arange(cover.shape[1]), np.diff(by_link.indptr))
-    site = model.site[by_link.indices]
-    last_of_site = (np.diff(link, append=-1) != 0) | (np.diff(site, append=-1) != 0)
-    link, option, share = (part[last_of_site] for part in (link, by_link.indices, by_link.data))
+    place = model.place[by_link.indices]
+    starts = np.flatnonzero((np.diff(link, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0))
+    link, option = link[starts], by_link.indices[starts]
+    share = np.maximum.reduceat(by_link.data, starts)
 
     order = np.lexsort((-share, model.facade[option], link))
     link, option, share = link[order], option[order], share[order]

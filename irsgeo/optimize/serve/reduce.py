@@ -17,16 +17,17 @@ _COMPARISONS = 30_000_000
 _COMPARISONS_PER_SHARE = 20
 
 
-def prune(model: Model) -> Model:
-    """Drop the options that a best plan can do without.
+def prune(model: Model, keep: Bools | bool = False) -> Model:
+    """Drop the options that a best plan can do without, but for those to `keep`.
 
     An option beats another on its facade if it gives each link as much, costs no more and, where
-    elements are limited, has no more. The beaten one can go if a rival can always take its place:
-    one on its own site, one that serves all its links alone, or one on each of as many sites as
-    the facade takes panels.
+    elements are limited, has no more. The beaten one can go if a rival can always stand in for it:
+    one at its own place, one at each of as many places as the facade takes panels, or one that
+    serves all its links alone and whose place has no other site.
     """
-    model = model.only(_adds_to_smaller_size(model))
-    return model.only(~_replaceable(model))
+    needed = _adds_to_smaller_size(model)
+    needed[needed] = ~_replaceable(model.only(needed))
+    return model.only(needed | keep)
 
 
 def _adds_to_smaller_size(model: Model) -> Bools:
@@ -46,8 +47,9 @@ def _replaceable(model: Model) -> Bools:
     )
     size = model.elements * math.isfinite(model.limits.max_total_elements)
     width = min(int(model.capacity.max(initial=1)), _MOST_RIVALS)
-    rival_sites = np.full((model.option_count, width), -1)
+    rival_places = np.full((model.option_count, width), -1)
     rival_count = np.zeros(model.option_count, dtype=np.int64)
+    sites_at = np.bincount(model.place[np.diff(model.site, prepend=-1) != 0])
     struck = model.empty_plan()
 
     queue = np.lexsort((model.elements, -model.cover.sum(axis=1), size, model.cost, model.facade))
@@ -64,13 +66,13 @@ def _replaceable(model: Model) -> Bools:
         beaten &= ~leads & (size[leader] <= size[queue])
         served_alone = np.logical_and.reduceat(rival_share == 1, starts)[beaten]
 
-        loser, site = queue[beaten], model.site[leader[beaten]]
-        new = (rival_sites[loser] != site[:, None]).all(axis=1) & (rival_count[loser] < width)
-        rival_sites[loser[new], rival_count[loser[new]]] = site[new]
+        loser, place = queue[beaten], model.place[leader[beaten]]
+        new = (rival_places[loser] != place[:, None]).all(axis=1) & (rival_count[loser] < width)
+        rival_places[loser[new], rival_count[loser[new]]] = place[new]
         rival_count[loser[new]] += 1
         struck[loser] = (
-            served_alone
-            | (site == model.site[loser])
+            (served_alone & (sites_at[place] == 1))
+            | (place == model.place[loser])
             | (rival_count[loser] >= model.capacity[loser])
         )
         queue = queue[~leads & ~struck[queue]]

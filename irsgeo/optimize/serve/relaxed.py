@@ -76,14 +76,14 @@ def _round_greedily(model: Model, fraction: Floats) -> Bools:
     order = np.argsort(-fraction.round(6), kind="stable")
     plan, usage, left = model.empty_plan(), model.usage, model.allowance
     on_facade: Counter[int] = Counter()
-    sites: set[int] = set()
+    places: set[int] = set()
     for option in order[fraction[order] > _ZERO]:
-        site, facade = model.site[option], model.facade[option]
-        has_room = site not in sites and on_facade[facade] < model.capacity[option]
+        place, facade = model.place[option], model.facade[option]
+        has_room = place not in places and on_facade[facade] < model.capacity[option]
         if has_room and (usage[option] <= left).all():
             plan[option] = True
             left = left - usage[option]
-            sites.add(site)
+            places.add(place)
             on_facade[facade] += 1
     return plan
 
@@ -92,7 +92,7 @@ def _round_at_random(model: Model, fraction: Floats, method: Method) -> Bools | 
     """Take each option with its fraction as the chance (after Algorithm 2); keep the best trial.
 
     A facade's fractions are laid end to end, and those at a random offset plus 0, 1, 2, ... are
-    taken. So only the three limits can fail, never a site or a facade.
+    taken. So only the three limits can fail, never a place or a facade.
     """
     options = np.flatnonzero(fraction > _ZERO)
     options = options[np.argsort(model.facade[options], kind="stable")]

@@ -2,7 +2,7 @@
 
 variables   x[o] = 1 if option o is built, then u[l] = 1 if link l is given up
 each link   sum of cover[o, l] * x[o] + u[l] >= 1
-each site   sum of x[o] <= 1
+each place  sum of x[o] <= 1
 each facade sum of x[o] <= its capacity
 each limit  Eq. (15d) to (15f)
 """
@@ -31,13 +31,13 @@ def program_of(model: Model) -> Program:
     links = len(model.weight)
     cover, link = _link_rows(model)
     shared = np.flatnonzero(model.capacity > 1)
-    sites, _ = _group_rows(model, shared, model.site)
+    places, _ = _group_rows(model, shared, model.place)
     facades, member = _group_rows(model, np.arange(model.option_count), model.facade)
     limited = np.isfinite(model.allowance)
     matrix = sparse.block_array(
         [
             [-cover, -sparse.eye_array(links, format="csr")[link]],
-            [sites, None],
+            [places, None],
             [facades, None],
             [sparse.csr_array(model.usage.T[limited]), None],
         ],
@@ -45,7 +45,7 @@ def program_of(model: Model) -> Program:
     )
     upper = [
         -np.ones(len(link)),
-        np.ones(sites.shape[0]),
+        np.ones(places.shape[0]),
         model.capacity[member],
         model.allowance[limited],
     ]

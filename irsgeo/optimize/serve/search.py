@@ -102,7 +102,7 @@ def _shut_out(program: Program, model: Model, plan: Bools, short: Bools) -> Prog
         # It loses too much weight, and so does every plan that gives up all the same links.
         lost = ~model.served(plan)
         return with_row(program, np.append(np.zeros(len(plan)), lost), lost.sum() - 1.0)
-    place = np.where(model.capacity == 1, model.facade + model.site.max() + 1, model.site)
+    place = np.where(model.capacity == 1, model.facade + model.place.max() + 1, model.place)
     for link in links[short]:
         # The link needs a panel in a new place, or a better one in the place of one that it has.
         share = model.cover @ (links == link)

@@ -7,10 +7,10 @@ import numpy as np
 
 from irsgeo.arrays import Bools, Ints
 from irsgeo.errors import InputError, SolverError
-from irsgeo.optimize.choice import Candidates, Choice, Method, Status
+from irsgeo.optimize.choice import Choice, Method, Status
 from irsgeo.optimize.serve.exact import exact
 from irsgeo.optimize.serve.exhaustive import exhaustive
-from irsgeo.optimize.serve.greedy import largest_gain_first, trim
+from irsgeo.optimize.serve.greedy import improve, largest_gain_first, trim
 from irsgeo.optimize.serve.model import SLACK, Answer, Model, ServeProblem, model_of
 from irsgeo.optimize.serve.reach import simplify_shares
 from irsgeo.optimize.serve.reduce import prune
@@ -39,7 +39,7 @@ def serve(
     progress("Choosing panels", 0, 0)
     whole = model_of(problem)
     if method.algorithm in _BASELINES:
-        sizes = _baseline_sizes(problem.candidates, method.algorithm)
+        sizes = problem.candidates.baseline_sizes(method.algorithm)
         whole = whole.only(whole.elements == sizes[whole.site])
     model = simplify_shares(whole)
     if pruned and model.option_count:
@@ -61,18 +61,31 @@ def serve(
 
         answer = relax_and_round(model, method)
 
-    # Where elements are free, the pruned model may lack the smallest size that would do.
-    elements = _sizes(problem, model, answer.plan)
+    return _choice(problem, model, answer, _trimmed_sizes(problem, whole, model, answer.plan))
+
+
+def quick_plan(problem: ServeProblem, start: Ints | None = None) -> Ints:
+    """Return a feasible size for each site, by the greedy search alone.
+
+    The plan is no worse than `start`. A start that breaks a limit is ignored.
+    """
+    if start is None or not problem.candidates.fit(start, problem.limits):
+        start = np.zeros_like(problem.candidates.facade)
+    whole = model_of(problem)
+    model = simplify_shares(whole)
+    if not model.option_count:
+        return np.zeros_like(start)
+    model = prune(model, keep=model.elements == start[model.site])
+    plan = improve(model, model.elements == start[model.site])
+    return _trimmed_sizes(problem, whole, model, plan)
+
+
+def _trimmed_sizes(problem: ServeProblem, whole: Model, model: Model, plan: Bools) -> Ints:
+    """Where elements are free, the pruned model may lack the smallest size that would do."""
+    elements = _sizes(problem, model, plan)
     shrinkable = whole.only(whole.elements <= elements[whole.site])
     plan = trim(shrinkable, shrinkable.elements == elements[shrinkable.site])
-    return _choice(problem, model, answer, _sizes(problem, shrinkable, plan))
-
-
-def _baseline_sizes(candidates: Candidates, algorithm: str) -> Ints:
-    """Give each site its largest size, or the mean of its sizes rounded up (Section V-B)."""
-    if algorithm == "mega":
-        return candidates.max_elements
-    return candidates.min_elements + candidates.size_count // 2 * candidates.element_step
+    return _sizes(problem, shrinkable, plan)
 
 
 def _sizes(problem: ServeProblem, model: Model, plan: Bools) -> Ints:

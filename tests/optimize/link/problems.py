@@ -64,8 +64,11 @@ def cost_of(candidates, plan):
 
 def is_feasible(candidates, limits, plan):
     used = Counter(candidates.facade[site] for site, size in enumerate(plan) if size)
+    places = range(len(plan)) if candidates.place is None else candidates.place
+    at_place = Counter(place for place, size in zip(places, plan, strict=True) if size)
     return (
-        all(size in sizes_of(candidates, site) for site, size in enumerate(plan))
+        max(at_place.values(), default=0) <= 1
+        and all(size in sizes_of(candidates, site) for site, size in enumerate(plan))
         and all(count <= candidates.facade_capacity[facade] for facade, count in used.items())
         and used.total() <= limits.max_panels
         and sum(plan) <= limits.max_total_elements

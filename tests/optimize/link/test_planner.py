@@ -10,6 +10,7 @@ from irsgeo.optimize.link import LinkProblem, minimize_outage, solve
 from irsgeo.radio.outage import log_gain
 from tests.optimize.link.problems import as_candidates, cost_of, feasible_plans, is_feasible
 from tests.optimize.link.test_solve import INSTANCES, PLANNERS
+from tests.optimize.serve.networks import in_places
 
 
 def street(rng, sites, sizes):
@@ -52,9 +53,10 @@ def plain_sites(count, *, costs=1.0, facade=None, capacity=None, sizes=(1, 1)):
     return Candidates(smallest, largest, 1, fixed, np.zeros(count), facade, capacity)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(140))
 def test_every_algorithm_against_brute_force(seed):
     candidates, limits, gains = street(np.random.default_rng(seed), sites=5, sizes=4)
+    candidates = in_places(candidates, seed) if seed >= 100 else candidates
     value, plans = total_log_gain(candidates, gains), feasible_plans(candidates, limits)
     best = max(map(value, plans))
     for algorithm in PLANNERS:
@@ -70,11 +72,13 @@ def test_every_algorithm_against_brute_force(seed):
             assert cost_of(candidates, choice.elements) <= least + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(45))
 def test_ruling_out_offers_keeps_the_optimum_of_the_whole_model(seed, monkeypatch):
     if seed % 3 == 0:  # Leave the search to HiGHS, as on problems too large for anything else.
         monkeypatch.setattr("irsgeo.optimize.link.exact._CURVED_EFFORT", 0)
     candidates, limits, gains = street(np.random.default_rng(seed), sites=80, sizes=8)
+    candidates = in_places(candidates, seed) if seed >= 30 else candidates
+    place = np.arange(80) if candidates.place is None else candidates.place
     options = candidates.options()
     facade = candidates.facade[options.site]
     fits = (options.cost <= limits.max_cost) & (options.elements <= limits.max_total_elements)
@@ -86,7 +90,7 @@ def test_ruling_out_offers_keeps_the_optimum_of_the_whole_model(seed, monkeypatc
         integrality=1,
         bounds=(0, 1),
         constraints=[
-            LinearConstraint(options.site == np.arange(80)[:, None], ub=1),
+            LinearConstraint(place[options.site] == np.unique(place)[:, None], ub=1),
             LinearConstraint(facade == facades[:, None], ub=candidates.facade_capacity),
             LinearConstraint(np.ones(len(gains)), ub=limits.max_panels),
             LinearConstraint(options.elements, ub=limits.max_total_elements),

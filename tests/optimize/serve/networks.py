@@ -53,6 +53,18 @@ def network(seed, limit="none", *, sites=7, links=7, facades=4, seen=0.45, cap=N
     )
 
 
+def in_places(candidates, seed):
+    """Gather runs of sites into places, on facades that mostly take several panels."""
+    rng = np.random.default_rng(seed)
+    place = np.cumsum(rng.choice([0, 0, 1, 3], len(candidates.facade)))
+    return replace(
+        candidates,
+        place=place,
+        facade=candidates.facade[np.searchsorted(place, place)],
+        facade_capacity=candidates.facade_capacity + rng.integers(0, 2),
+    )
+
+
 def one_size_sites(share, cost, **changes):
     """Make a problem with a site of one element on a facade of its own for each column."""
     share = np.array(share, dtype=float)
@@ -91,6 +103,8 @@ def judge(problem, plans):
     for facade in Counter(candidates.facade):
         on_facade = used[:, candidates.facade == facade].sum(axis=1)
         feasible &= on_facade <= candidates.facade_capacity[facade]
+    for place in set([] if candidates.place is None else candidates.place):
+        feasible &= used[:, candidates.place == place].sum(axis=1) <= 1
     return weight, cost, feasible
 
 
