@@ -1,0 +1,229 @@
+"""Straight lines over real ground: how near they come to it, and the canopy that they cross.
+
+Within a cell, bilinear ground is a parabola along any line, and so is the earth's bulge. The
+answers come from those parabolas, not from samples.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats, Ints, Rows, chunks
+from irsgeo.geometry.projection import EARTH_RADIUS_M
+from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.stretches import Stretches, follows
+from irsgeo.geometry.walls import Walls
+
+# The air bends rays as if the earth were this large (ITU-R P.526).
+_EFFECTIVE_RADIUS_M = 4 / 3 * EARTH_RADIUS_M
+_FLAT_UP_TO_M = 1000.0
+_CELLS_AT_ONCE = 300_000
+
+
+def bulge_m(length_m: Floats | float, fraction: Floats | float) -> Floats:
+    """Return how far the earth rises under a leg: 0 up to a kilometre, where it is 15 mm."""
+    rise_m = np.square(length_m) * fraction * (1 - fraction) / (2 * _EFFECTIVE_RADIUS_M)
+    return np.where(np.greater(length_m, _FLAT_UP_TO_M), rise_m, 0.0)
+
+
+@dataclass(frozen=True)
+class _Legs(Rows):
+    """Legs, whose elevation less the bulge is `z_m + rise_m * t + sag_m * t * t`."""
+
+    start_m: Floats
+    end_m: Floats
+    length_m: Floats
+    z_m: Floats
+    rise_m: Floats
+    sag_m: Floats
+
+    def over(self, parts: Stretches, ground: Raster | None) -> tuple[Floats, Floats, Floats]:
+        """Return the height above the ground as `a + b*s + c*s*s` along each stretch."""
+        a, b, c = (0.0, 0.0, 0.0) if ground is None else parts.surface(ground)
+        rise_m, sag_m, share = (
+            self.rise_m[parts.leg],
+            self.sag_m[parts.leg],
+            parts.leave - parts.enter,
+        )
+        return (
+            self.z_m[parts.leg] + (rise_m + sag_m * parts.enter) * parts.enter - a,
+            (rise_m + 2 * sag_m * parts.enter) * share - b,
+            sag_m * share**2 - c,
+        )
+
+    def lowest_m(self, parts: Stretches, first_m: Floats, last_m: Floats) -> Floats:
+        """Return a height that the ray keeps above a line between two elevations."""
+        rise_m, sag_m = self.rise_m[parts.leg], self.sag_m[parts.leg]
+        first_m = (rise_m + sag_m * parts.enter) * parts.enter - first_m
+        last_m = (rise_m + sag_m * parts.leave) * parts.leave - last_m
+        dip_m = sag_m * (parts.leave - parts.enter) ** 2 / 4
+        return self.z_m[parts.leg] + np.minimum(first_m, last_m) - dip_m
+
+
+def ground_clearance(
+    ground: Raster, start_m: Floats, end_m: Floats, within_m: Floats | float
+) -> tuple[Ints, Floats, Floats]:
+    """Find where legs between points of x, y and elevation come within `within_m` of the ground.
+
+    The places are every local minimum of a leg's height, its ends among them, and a point for
+    each cell where it is near the ground but above it. Unknown ground is no obstacle.
+
+    Returns:
+        In order along each leg: the leg, the fraction of it, and its height above the ground.
+    """
+    limit_m = np.broadcast_to(np.maximum(within_m, 0.0), len(start_m))
+    return _in_chunks(
+        lambda legs, part: _clearance(ground, legs, limit_m[part]), start_m, end_m, ground
+    )
+
+
+def canopy_spans(
+    canopy: Raster, ground: Raster | None, trunk_m: float, start_m: Floats, end_m: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """Find where legs are in foliage: from `trunk_m` up to a cell's height, above the ground.
+
+    Without `ground`, it is level at 0. Where it is unknown, there is no foliage.
+
+    Returns:
+        In order and apart: the leg, and the fractions of it at which it goes in and comes out.
+    """
+    rasters = (canopy,) if ground is None else (canopy, ground)
+    return _in_chunks(
+        lambda legs, _: _foliage(canopy, ground, trunk_m, legs), start_m, end_m, *rasters
+    )
+
+
+def outline_ground_m(
+    ground: Raster, walls: Walls, base: Literal["mean", "lowest", "highest"]
+) -> Floats:
+    """Return each building's ground along the known part of its outline, or NaN if none is."""
+    count = len(walls.building_start) - 1
+    start_m, end_m = (
+        np.column_stack((walls.x0_m, walls.y0_m)),
+        np.column_stack((walls.x1_m, walls.y1_m)),
+    )
+    lowest_m, highest_m = np.full((2, count), np.nan)
+    area_m2, outline_m = np.zeros((2, count))
+    for some in chunks(_load(walls.length_m, ground), _CELLS_AT_ONCE):
+        parts = Stretches.on(ground, start_m[some], end_m[some]).cut(0.0)
+        a, b, c = parts.surface(ground)
+        known = np.isfinite(a)
+        parts, a, b, c = parts[known], a[known], b[known], c[known]
+        building, turn = walls.building[some][parts.leg], _turning_point(b, c)
+        for elevation_m in (a, a + b + c, a + (b + c * turn) * turn):
+            np.fmin.at(lowest_m, building, elevation_m)
+            np.fmax.at(highest_m, building, elevation_m)
+        length_m = walls.length_m[some][parts.leg] * (parts.leave - parts.enter)
+        np.add.at(outline_m, building, length_m)
+        np.add.at(area_m2, building, length_m * (a + b / 2 + c / 3))
+    # The clip makes the mean of level ground exact.
+    mean_m = np.clip(area_m2 / np.where(outline_m > 0, outline_m, np.nan), lowest_m, highest_m)
+    return np.asarray({"mean": mean_m, "lowest": lowest_m, "highest": highest_m}[base])
+
+
+def _load(length_m: Floats, *rasters: Raster) -> Ints:
+    """Return about how many cells each line crosses."""
+    cell_m = min(min(*raster.grid.sides_m, raster.grid.straight_m) for raster in rasters)
+    return (np.nan_to_num(length_m) / cell_m).astype(np.int64) + 8
+
+
+def _in_chunks(
+    find: Callable[[_Legs, slice], tuple[Ints, Floats, Floats]],
+    start_m: Floats,
+    end_m: Floats,
+    *rasters: Raster,
+) -> tuple[Ints, Floats, Floats]:
+    dx_m, dy_m, dz_m = (end_m - start_m).T
+    length_m = np.hypot(dx_m, dy_m)
+    sag_m = 4 * bulge_m(length_m, 0.5)
+    legs = _Legs(start_m, end_m, length_m, start_m[:, 2].copy(), dz_m - sag_m, sag_m)
+    found = []
+    for part in chunks(_load(length_m, *rasters), _CELLS_AT_ONCE) or [slice(0, 0)]:
+        leg, first, second = find(legs[part], part)
+        found.append((leg + part.start, first, second))
+    leg, first, second = map(np.concatenate, zip(*found, strict=True))
+    return leg, first, second
+
+
+def _clearance(ground: Raster, legs: _Legs, within_m: Floats) -> tuple[Ints, Floats, Floats]:
+    def is_near(parts: Stretches) -> Bools:
+        lowest_m = legs.lowest_m(parts, *ground.slopes.above(*parts.ends())) + ground.datum_m
+        return lowest_m <= within_m[parts.leg]
+
+    parts = Stretches.on(ground, legs.start_m, legs.end_m).narrowed(is_near).cut(0.0)
+    a, b, c = legs.over(parts, ground)
+    turn = _turning_point(b, c)
+    height_m = np.stack((a, a + (b + c * turn) * turn, a + b + c))
+    near = np.flatnonzero(height_m.min(axis=0) <= within_m[parts.leg])
+    parts, b, c, turn, height_m = parts[near], b[near], c[near], turn[near], height_m[:, near]
+
+    joined, ends_falling = parts.follows(), b + 2 * c <= 0
+    at_start = (height_m[0] >= 0) | ((b >= 0) & (~joined | np.roll(ends_falling, 1)))
+    wanted = np.stack((at_start, (b < 0) & ~ends_falling, ends_falling & ~np.roll(joined, -1)))
+    part, place = np.nonzero((wanted & (height_m <= within_m[parts.leg])).T)
+    along = np.where(place == 1, turn[part], place / 2)
+    fraction = parts.enter[part] * (1 - along) + parts.leave[part] * along
+    return parts.leg[part], fraction, height_m[place, part]
+
+
+def _foliage(
+    canopy: Raster, ground: Raster | None, trunk_m: float, legs: _Legs
+) -> tuple[Ints, Floats, Floats]:
+    x_m, y_m = (legs.start_m + legs.end_m).T[:2] / 2
+    floor_m = np.zeros(len(legs))
+    if ground is not None:
+        floor_m = ground.highest_near(x_m, y_m, legs.length_m / 2)
+
+    def reaches(parts: Stretches, top_m: Floats) -> Bools:
+        peak_m = top_m + floor_m[parts.leg]
+        return (top_m > trunk_m) & (legs.lowest_m(parts, peak_m, peak_m) <= 0)
+
+    def top_m(parts: Stretches) -> Floats:
+        middle = parts.cells((parts.enter + parts.leave) / 2)
+        return canopy.cell(*(np.rint(at).astype(np.int64) for at in middle))
+
+    parts = Stretches.on(canopy, legs.start_m, legs.end_m).narrowed(
+        lambda parts: reaches(parts, canopy.maxima.above(*parts.ends())[0] - canopy.datum_m)
+    )
+    parts = parts.cut(0.5)
+    parts = parts[reaches(parts, top_m(parts))]
+    crown_m = top_m(parts)
+    if ground is not None:
+        cells = parts
+        parts = Stretches.on(ground, legs.start_m, legs.end_m, cells).cut(0.0)
+        middle = 2 * parts.leg + (parts.enter + parts.leave) / 2
+        crown_m = crown_m[np.searchsorted(2 * cells.leg + cells.enter, middle, "right") - 1]
+
+    part, begin, end = _between(*legs.over(parts, ground), trunk_m, crown_m)
+    leg, enter, leave = parts.leg[part], parts.enter[part], parts.leave[part]
+    enter, leave = (enter * (1 - along) + leave * along for along in (begin, end))
+    opens = ~follows(leg, enter, leave)
+    return leg[opens], enter[opens], leave[np.roll(opens, -1)]
+
+
+def _turning_point(b: Floats, c: Floats) -> Floats:
+    """Return where `b*s + c*s*s` turns, held between 0 and 1."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.fmin(np.fmax(-b / (2 * c), 0), 1)
+
+
+def _between(
+    a: Floats, b: Floats, c: Floats, low: float, high: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """Return the ranges of s in 0 to 1 where `a + b*s + c*s*s` is from `low` to `high`."""
+    cuts = [np.zeros(len(a)), np.ones(len(a))]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for rest in (a - low, a - high):
+            # This form of the roots stays accurate as the parabola becomes a line.
+            q = -(b + np.copysign(np.sqrt(b * b - 4 * c * rest), b)) / 2
+            cuts += [q / c, rest / q]
+    s = np.fmin(np.fmax(np.column_stack(cuts), 0), 1)
+    s.sort(axis=1)
+    part, place = np.nonzero(s[:, 1:] > s[:, :-1])
+    begin, end = s[part, place], s[part, place + 1]
+    middle = (begin + end) / 2
+    value = a[part] + (b[part] + c[part] * middle) * middle
+    inside = (value >= low) & (value < high[part])
+    return part[inside], begin[inside], end[inside]

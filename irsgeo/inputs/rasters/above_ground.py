@@ -1,0 +1,97 @@
+"""Whether a surface or a canopy holds elevations or heights above the ground. Files do not say."""
+
+import numpy as np
+
+from irsgeo.arrays import Floats
+from irsgeo.errors import InputError
+from irsgeo.geometry.raster import Raster
+from irsgeo.notices import Notice
+
+_SAMPLE_CELLS = 250_000
+# Open ground is this near to the model of it.
+_BARE_M = 0.5
+# The lowest twentieth of a place's roofs or crowns is below this.
+_LOW_TOPS_M = 60.0
+# Any part of a town that is this wide has some open ground.
+_BLOCK_M = 100.0
+
+
+def as_heights(
+    raster: Raster, ground: Raster | None, name: str, what: str
+) -> tuple[bool, list[Notice]]:
+    """Turn elevations into heights, in place. Return whether it held any, and a notice.
+
+    `what` is `surface` or `canopy`.
+    """
+    step = int(np.sqrt(raster.values.size / _SAMPLE_CELLS)) + 1
+    sample_m = raster.values[::step, ::step].astype(float)
+    doubt = ""
+    if ground is None:
+        if not _stands_on_zero(sample_m, raster.cell_m * step, what):
+            raise InputError(
+                f"{name} seems to hold elevations, as little of it is near 0. Set terrain.path to "
+                f"the bare ground, or give terrain.{what} as heights above the ground."
+            )
+        is_elevations = False
+    else:
+        rows, columns = (np.arange(0, size, step) for size in raster.values.shape)
+        ground_m = ground.at(*raster.to_metres(*np.meshgrid(columns, rows)))
+        on_ground = np.isfinite(ground_m)
+        if not on_ground.any():
+            raise InputError(f"{name} and terrain.path do not overlap. Use rasters of one place.")
+        is_elevations, doubt = _follows_ground(sample_m[on_ground], ground_m[on_ground], what)
+        if is_elevations:
+            for some, x_m, y_m in raster.strips():
+                strip = raster.values[some]
+                # A 0 far above or below the ground marks a cell with nothing on it.
+                strip[:] = np.where(strip == 0, 0, np.maximum(strip - ground.at(x_m, y_m), 0))
+    taken = "elevations, and the ground was taken off" if is_elevations else "heights above ground"
+    message = f"The {what} {name} was read as {taken}.{doubt}"
+    return is_elevations, [Notice(f"{what}_kind", message, "warning" if doubt else "info")]
+
+
+def _follows_ground(value_m: Floats, ground_m: Floats, what: str) -> tuple[bool, str]:
+    """Tell whether values are elevations, and say what casts doubt on the answer."""
+    standing = np.abs(value_m) > _BARE_M
+    if not standing.any():
+        return False, ""
+    top_m, above_m = value_m[standing], (value_m - ground_m)[standing]
+    low_top_m, low_above_m = np.percentile(top_m, 5), np.percentile(above_m, 5)
+    is_nearer_ground = bool(abs(low_above_m) < abs(low_top_m))
+    # Where the ground itself is near 0, as at sea, a 0 says nothing.
+    telling = np.abs(ground_m) > 2 * _BARE_M
+    if not telling.any() or np.mean(~standing[telling]) < 0.1:
+        if is_nearer_ground and abs(low_above_m) > 3 and what == "surface":
+            return True, (
+                f" Its open ground is {low_above_m:+.0f} m from that of terrain.path. "
+                "Check that the two have the same vertical datum and unit."
+            )
+        return is_nearer_ground, ""
+    # Many cells are 0 or blank. They are open ground among heights, or a mask over elevations.
+    bare = np.abs(above_m) < _BARE_M
+    if bare.mean() > 0.25 and np.ptp(top_m[bare]) > 4 * _BARE_M:
+        return True, ""
+    if is_nearer_ground and low_top_m > _LOW_TOPS_M:
+        return True, ""
+    if low_above_m > -_BARE_M and np.median(ground_m[standing]) > 15:
+        return False, " None of it is below the ground, so check that it does not hold elevations."
+    return False, ""
+
+
+def _stands_on_zero(sample_m: Floats, step_m: float, what: str) -> bool:
+    """Tell, with no ground to compare with, whether values are heights."""
+    standing = np.abs(sample_m) > _BARE_M
+    if not standing.any():
+        return True
+    if what == "canopy":  # A wood may have no clearing.
+        return bool(
+            np.percentile(sample_m[standing], 5) < _LOW_TOPS_M / (2 if standing.all() else 1)
+        )
+    if np.percentile(sample_m[standing], 5) > 2 * _LOW_TOPS_M:
+        return False
+    # The sea is at 0 too, but not between the houses.
+    side = max(round(_BLOCK_M / step_m), 4)
+    rows, columns = (np.arange(size) // side for size in sample_m.shape)
+    block = np.add.outer(rows * (columns[-1] + 1), columns).ravel()
+    built = np.bincount(block, standing.ravel()) / np.bincount(block)
+    return bool(np.mean(built[built > 0] < 0.95) > 0.7)

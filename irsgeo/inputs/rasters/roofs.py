@@ -1,0 +1,83 @@
+"""The heights of buildings, from a surface model."""
+
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Floats, Ints, Objects, expand_ranges
+from irsgeo.geometry.raster import Raster
+
+# Crowns overhang the eaves, and cells on a wall are part street.
+_EDGE_M = 2.0
+# The upper quartile is near a pitched roof's ridge, and below a chimney or a stray cell.
+_QUANTILE = 0.75
+_LOWEST_ROOF_M = 2.0
+_SAMPLES = 40
+_MOST_TRIES = 1000
+_BUILDINGS_AT_ONCE = 2000
+
+
+def surface_heights_m(
+    surface: Raster, footprints: Objects, ground: Raster | None = None, base_m: Floats | None = None
+) -> Floats:
+    """Return each roof's height, or NaN where half of it is unknown or no building shows.
+
+    Args:
+        surface: Heights above the ground.
+        footprints: Polygons.
+        ground: With `base_m`, makes a height count from the building's base. On a slope that
+            differs from the height above the ground under the roof.
+        base_m: The elevation of each building's base.
+    """
+    height_m = np.full(len(footprints), np.nan)
+    near = np.flatnonzero(
+        shapely.intersects(shapely.box(*surface.bounds_m), shapely.envelope(footprints))
+    )
+    for some in np.array_split(near, len(near) // _BUILDINGS_AT_ONCE + 1):
+        owner, x_m, y_m = _samples(footprints[some], surface.cell_m)
+        top_m = surface.in_cell(x_m, y_m)
+        found_m = _quantile(owner, top_m, len(some))
+        shows = found_m >= _LOWEST_ROOF_M
+        if ground is not None and base_m is not None:
+            top_m += ground.nearest(x_m, y_m) - base_m[some][owner]
+            found_m = np.maximum(_quantile(owner, top_m, len(some)), _LOWEST_ROOF_M)
+        height_m[some[shows]] = found_m[shows]
+    return height_m
+
+
+def _samples(footprints: Objects, cell_m: float) -> tuple[Ints, Floats, Floats]:
+    """Return a lattice of points well inside each footprint: its index, x and y."""
+    area_m2 = shapely.area(footprints)
+    # This is at most half the way to the middle.
+    inset_m = np.minimum(
+        max(_EDGE_M, cell_m / 2), area_m2 / np.maximum(shapely.length(footprints), 1e-9) / 2
+    )
+    cores = shapely.buffer(footprints, -inset_m, join_style="bevel")
+    cores = np.where(shapely.is_empty(cores), footprints, cores)
+    west, south, east, north = shapely.bounds(cores).T
+    width_m, depth_m = east - west, north - south
+    step_m = np.sqrt(np.maximum(shapely.area(cores) / _SAMPLES, width_m * depth_m / _MOST_TRIES))
+    columns, rows = (
+        np.clip(np.rint(side_m / np.maximum(step_m, cell_m / 2)), 1, _MOST_TRIES).astype(np.int64)
+        for side_m in (width_m, depth_m)
+    )
+    owner, place = expand_ranges(np.zeros_like(rows), columns * rows)
+    row, column = np.divmod(place, columns[owner])
+    x_m = west[owner] + (column + 0.5) * (width_m / columns)[owner]
+    y_m = south[owner] + (row + 0.5) * (depth_m / rows)[owner]
+    shapely.prepare(cores)
+    inside = shapely.contains_xy(cores[owner], x_m, y_m)
+    missed = np.flatnonzero(np.bincount(owner[inside], minlength=len(cores)) == 0)
+    spare_m = shapely.get_coordinates(shapely.point_on_surface(cores[missed]))
+    return (
+        np.concatenate((owner[inside], missed)),
+        np.concatenate((x_m[inside], spare_m[:, 0])),
+        np.concatenate((y_m[inside], spare_m[:, 1])),
+    )
+
+
+def _quantile(owner: Ints, value_m: Floats, count: int) -> Floats:
+    size = np.bincount(owner, minlength=count)
+    known = np.bincount(owner[np.isfinite(value_m)], minlength=count)
+    rank = (np.maximum(known - 1, 0) * _QUANTILE).astype(np.int64)
+    ranked_m = value_m[np.lexsort((value_m, owner))]
+    return np.where(2 * known > size, ranked_m[np.cumsum(size) - size + rank], np.nan)
