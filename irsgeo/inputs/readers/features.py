@@ -9,7 +9,7 @@ from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing.columns import only
 from irsgeo.inputs.parsing.crs import check_numbers, reference_of
 from irsgeo.inputs.parsing.ids import feature_ids, given_ids, made_unique
-from irsgeo.inputs.parsing.layer import LINE, POLYGON, Request, Source
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request, Source
 from irsgeo.inputs.parsing.points import Region, swap_error
 from irsgeo.inputs.parsing.polygons import Vertices, only_polygons, repaired, single_parts
 from irsgeo.inputs.parsing.tally import Tally
@@ -72,8 +72,10 @@ def table_by_position(
     tally: Tally, shapes: Objects, row: Ints, region: Region, **values: Floats | Bools
 ) -> gpd.GeoDataFrame:
     """Return a row for each shape, from west to east. `values` have one entry a shape."""
-    shapes = shapely.normalize(shapes)
-    outline = np.unique(shapely.to_wkb(shapes), return_inverse=True)[1]
+    shapes, outline = shapes.copy(), np.full(len(shapes), -1)
+    drawn = shapely.get_dimensions(shapes) != POINT
+    shapes[drawn] = shapely.normalize(shapes[drawn])
+    outline[drawn] = np.unique(shapely.to_wkb(shapes[drawn]), return_inverse=True)[1]
     name = np.unique(tally.ids, return_inverse=True)[1][row]
     order = np.lexsort((name, *values.values(), outline, *shapely.bounds(shapes).T[::-1]))
     ids, _ = made_unique(tally.ids[row[order]])

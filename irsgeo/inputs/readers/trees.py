@@ -122,8 +122,9 @@ def _sizes_m(tally: Tally, settings: TreeSettings, size: str) -> Floats:
 
 def _as_size_m(value: Any, unit_m: float) -> float:
     """Return a length, or the top of a class such as `6-10 m`; 0 if blank, and -1 if unreadable."""
-    if is_blank(value):
-        return 0.0
+    plain = value
     if isinstance(value, str):
-        value = _CLASS_DASH.sub("-", _OPEN_CLASS.sub("", value[:100].lower()))
-    return -1.0 if math.isnan(size_m := as_metres(value, unit_m)) else size_m
+        plain = _CLASS_DASH.sub("-", _OPEN_CLASS.sub("", value[:100].lower()))
+    if math.isnan(size_m := as_metres(plain, unit_m)):
+        return 0.0 if is_blank(value) else -1.0
+    return size_m
