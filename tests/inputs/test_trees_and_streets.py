@@ -151,6 +151,25 @@ def test_a_mixed_file_gives_the_commoner_kind(desk):
         area(desk, mixed[2:])
 
 
+def test_an_extract_gives_its_trees_and_streets_within_bounds(desk):
+    places = [at(0, 0), at(50, 0), at(20, 5), at(3000, 0), at(3050, 0)]
+    tree = '<tag k="natural" v="tree"/><tag k="height" v="17"/>'
+    nodes = "".join(
+        f'<node id="{n}" lon="{lon}" lat="{lat}">{tree if n in (3, 4) else ""}</node>'
+        for n, (lon, lat) in enumerate(places, 1)
+    )
+    ways = "".join(
+        f'<way id="{n}"><nd ref="{a}"/><nd ref="{b}"/><tag k="highway" v="residential"/>'
+        f'<tag k="tunnel" v="{tunnel}"/></way>'
+        for n, a, b, tunnel in ((1, 1, 2, "no"), (2, 1, 3, "yes"), (3, 4, 5, "no"))
+    )
+    path = desk.save("map.osm", f'<?xml version="1.0"?><osm version="0.6">{nodes}{ways}</osm>')
+    bounds = (*at(-100, -100), *at(100, 100))
+    table = read_trees(path, TreeSettings(), REGION, bounds).table
+    assert table[["id", "height_m"]].to_numpy().tolist() == [["node/3", 17]]
+    assert read_area(path, AreaSettings(), REGION, bounds).table["id"].tolist() == ["way/1"]
+
+
 def test_nantes(real_data):
     folder = real_data / "terrain" / "nantes"
     city = read_buildings(folder / "buildings.gpkg", BuildingSettings())

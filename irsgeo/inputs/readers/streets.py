@@ -8,7 +8,7 @@ import shapely
 from irsgeo.arrays import Bools, Floats
 from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.fields import Kind, read_field
-from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request, Source
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Bounds, Request, Source
 from irsgeo.inputs.parsing.limits import MAX_AREAS
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.parsing.tally import Tally
@@ -39,14 +39,19 @@ _ROOFED = (
 _LEVELS = ("level", "pos_sol", "position_par_rapport_au_sol")
 
 
-def read_area(source: Source, settings: AreaSettings, region: Region) -> Placed:
+def read_area(
+    source: Source, settings: AreaSettings, region: Region, bounds: Bounds | None = None
+) -> Placed:
     """Read lines or polygons with `id` and `weight`, from west to east.
 
     Metres and square metres do not add up, so a file with both gives the kind that has more
-    features, and the lines if that is a tie.
+    features, and the lines if that is a tie. `bounds` is the part of an
+    OpenStreetMap extract to read.
     """
     crs, layer_name, encoding = settings.crs, settings.layer, settings.encoding
-    request = Request("area", (LINE, POLYGON), MAX_AREAS, "area.", crs, layer_name, encoding)
+    request = Request(
+        "area", (LINE, POLYGON), MAX_AREAS, "area.", crs, layer_name, encoding, bounds
+    )
     tally = open_features(source, request, ("osm_id",))
     name = tally.layer.name
     leave_out(

@@ -11,7 +11,7 @@ import shapely
 from irsgeo.arrays import Floats
 from irsgeo.inputs.parsing.columns import key
 from irsgeo.inputs.parsing.fields import unit_of
-from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request, Source
+from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Bounds, Request, Source
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.parsing.tally import Tally
 from irsgeo.inputs.parsing.values import UNIT_M, as_metres, is_blank
@@ -54,15 +54,18 @@ _OPEN_CLASS = re.compile(r"^\s*(?:[<>]=?|[≤≥]|over|under|up to|plus de|moins
 _CLASS_DASH = re.compile(r"(?<=\d)\s*(?:m|ft|')?\s*(?:-|–|to|à|a|bis|tot)\s*(?=\d)")
 
 
-def read_trees(source: Source, settings: TreeSettings, region: Region) -> Placed:
+def read_trees(
+    source: Source, settings: TreeSettings, region: Region, bounds: Bounds | None = None
+) -> Placed:
     """Read trees as points, rows as lines and woods as polygons, from west to east.
 
     The table has `id`, `height_m`, `crown_m`, which is the width across and NaN for a wood, and
-    `assumed`, which says that one of these sizes is the default.
+    `assumed`, which says that one of these sizes is the default. `bounds` is the part of an
+    OpenStreetMap extract to read.
     """
     crs, layer_name, encoding = settings.crs, settings.layer, settings.encoding
     dimensions = (POINT, LINE, POLYGON)
-    request = Request("trees", dimensions, MAX_TREES, "trees.", crs, layer_name, encoding)
+    request = Request("trees", dimensions, MAX_TREES, "trees.", crs, layer_name, encoding, bounds)
     tally = open_features(source, request, ("tree_id", "osm_id"))
     columns = tally.layer.columns
     is_bare = columns.has_word(_KINDS, _BARE) & ~columns.has_word(_KINDS, _LEAFY)
