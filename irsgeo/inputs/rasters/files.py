@@ -157,7 +157,7 @@ def _unpacked(path: Path, read: list[Path]) -> Iterator[RasterFile]:
         if head.startswith(b"PK"):
             yield from _members(path, name, Path(folder) / "data", beside)
         else:
-            yield RasterFile(archives.gunzip(path, name, _GRID, Path(folder))[0], name, beside)
+            yield RasterFile(archives.decompress(path, name, _GRID, Path(folder))[0], name, beside)
 
 
 def _members(
