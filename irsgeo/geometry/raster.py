@@ -122,10 +122,7 @@ class Raster:
         return np.where(asked, found, np.nan)
 
     def highest_near(self, x_m: Floats, y_m: Floats, reach_m: float | Floats) -> Floats:
-        """Return a value that `at` and `nearest` on the rim do not pass within `reach_m`.
-
-        It is -inf where nothing near is known.
-        """
+        """Return a value that `at` does not pass within `reach_m`, or -inf if none is known."""
         column, row = self.to_cells(x_m, y_m)
         # Cells of degrees narrow towards the pole.
         across, down = (1.1 * reach_m / side_m for side_m in self.grid.sides_m)

@@ -10,6 +10,8 @@ from irsgeo.notices import Notice
 _SAMPLE_CELLS = 250_000
 # Open ground is this near to the model of it.
 _BARE_M = 0.5
+# Models of one place disagree by less than this.
+_APART_M = 3.0
 # The lowest twentieth of a place's roofs or crowns is below this.
 _LOW_TOPS_M = 60.0
 # Any part of a town that is this wide has some open ground.
@@ -59,23 +61,31 @@ def _follows_ground(value_m: Floats, ground_m: Floats, what: str) -> tuple[bool,
     low_top_m, low_above_m = np.percentile(top_m, 5), np.percentile(above_m, 5)
     is_nearer_ground = bool(abs(low_above_m) < abs(low_top_m))
     # Where the ground itself is near 0, as at sea, a 0 says nothing.
-    telling = np.abs(ground_m) > 2 * _BARE_M
-    if not telling.any() or np.mean(~standing[telling]) < 0.1:
-        if is_nearer_ground and abs(low_above_m) > 3 and what == "surface":
-            return True, (
-                f" Its open ground is {low_above_m:+.0f} m from that of terrain.path. "
-                "Check that the two have the same vertical datum and unit."
-            )
-        return is_nearer_ground, ""
-    # Many cells are 0 or blank. They are open ground among heights, or a mask over elevations.
+    telling = value_m[np.abs(ground_m) > 2 * _BARE_M]
+    zeros, blanks = np.sum(np.abs(telling) <= _BARE_M), np.sum(np.isnan(telling))
+    is_full = zeros + blanks <= 0.1 * len(telling)
+
+    # Much of it lies on the ground, and not by the chance of equal roofs on a plain.
     bare = np.abs(above_m) < _BARE_M
-    if bare.mean() > 0.25 and np.ptp(top_m[bare]) > 4 * _BARE_M:
+    if bare.mean() > 0.25 and (zeros <= 0.1 * len(telling) or np.ptp(top_m[bare]) > 4 * _BARE_M):
+        return is_nearer_ground or not is_full, ""
+    # Heights would have open ground at 0.
+    if is_full and is_nearer_ground and (what == "surface" or low_top_m > _LOW_TOPS_M):
+        is_apart = low_above_m < -_APART_M or (what == "surface" and low_above_m > _APART_M)
+        doubt = (
+            f" Its lowest parts are {low_above_m:+.0f} m from terrain.path. "
+            "Check that the two have the same vertical datum and unit."
+        )
+        return True, doubt if is_apart else ""
+    if low_above_m < -_APART_M or not is_nearer_ground:
+        return False, ""
+    # Roofs or crowns alone, and all above the ground: either reading is possible.
+    if above_m.std() < 0.7 * top_m.std() and np.ptp(ground_m[standing]) > _APART_M:
         return True, ""
-    if is_nearer_ground and low_top_m > _LOW_TOPS_M:
-        return True, ""
-    if low_above_m > -_BARE_M and np.median(ground_m[standing]) > 15:
-        return False, " None of it is below the ground, so check that it does not hold elevations."
-    return False, ""
+    is_elevations = bool(low_top_m > _LOW_TOPS_M)
+    other = "heights above ground" if is_elevations else "elevations"
+    is_open = np.median(ground_m[standing]) > 10
+    return is_elevations, f" It could hold {other} too, so check a known height." if is_open else ""
 
 
 def _stands_on_zero(sample_m: Floats, step_m: float, what: str) -> bool:

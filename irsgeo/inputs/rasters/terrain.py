@@ -25,6 +25,7 @@ _COARSEST = {
     "surface": (5.5, "It mixes roofs with streets, so heights come out low."),
     "canopy": (5.5, "It cannot show single trees, or the gaps between them."),
 }
+_TALLEST_TREE_M = 120
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,7 @@ def read_terrain(
                 filled, said = _repair(mosaic, area, used_m)
             else:
                 is_elevations, said = as_heights(raster, rasters.get("ground"), mosaic.name, what)
+                said += _drop_giants(raster, mosaic.name) if what == "canopy" else []
                 said += _beyond(raster, mosaic.name, what, used_m)
         except MemoryError:
             raise InputError(f"terrain.{key} does not fit in memory. Use coarser cells.") from None
@@ -141,6 +143,14 @@ def _repair(mosaic: Mosaic, area: Area, used_m: Floats) -> tuple[int, list[Notic
         )
         notices.append(Notice("terrain_blank", message))
     return filled, notices
+
+
+def _drop_giants(canopy: Raster, name: str) -> list[Notice]:
+    """Blank what is taller than any tree, such as an undeclared 255 for no data."""
+    giant = canopy.values > _TALLEST_TREE_M
+    canopy.values[giant] = np.nan
+    message = f"Cells of {name} above {_TALLEST_TREE_M} m, taken as no data: {giant.sum():,}."
+    return [Notice("canopy_too_tall", message, "warning")] if giant.any() else []
 
 
 def _beyond(raster: Raster, name: str, what: str, used_m: Floats) -> list[Notice]:

@@ -20,7 +20,8 @@ MAX_WINDOW_CELLS = 100_000_000
 MAX_BLOCK_BYTES = 500_000_000
 # No land is lower or higher. Beyond these lie the usual marks for no data, declared or not.
 LOWEST_M, HIGHEST_M = -500.0, 9000.0
-_MARKS_IN_RANGE = (-999, 9999)
+# These can fall in that range, the more so once they are scaled.
+_MARKS = (-32768, -32767, -9999, -999, 9999, 32767, 65535)
 _CELLS_AT_ONCE = 4_000_000
 # Larger windows are held in single precision, which is still good to a millimetre.
 _MOST_DOUBLES = 10_000_000
@@ -103,8 +104,7 @@ def _values_m(dataset: Any, columns: range, rows: range, unit_m: float) -> NDArr
         with np.errstate(over="ignore", invalid="ignore"):
             metres = stored.data.astype(float) * scale + offset
         known = (metres >= LOWEST_M) & (metres <= HIGHEST_M) & ~np.ma.getmaskarray(stored)
-        if dataset.scales[0] == 1:
-            known &= ~np.isin(stored.data, _MARKS_IN_RANGE)
+        known &= ~np.isin(stored.data, _MARKS)
         values[at : at + step] = np.where(known, metres, np.nan)
     return values
 
