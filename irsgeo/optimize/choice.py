@@ -9,7 +9,7 @@ import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, expand_ranges
 
-Status: TypeAlias = Literal["optimal", "feasible", "time_limit"]
+Status: TypeAlias = Literal["optimal", "feasible", "time_limit", "interrupted"]
 
 # Sums of costs round differently in different orders; a plan exactly on budget must still fit.
 COST_TOLERANCE = 1e-12
@@ -140,12 +140,18 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Method:
-    """Which algorithm to run, and how."""
+    """Which algorithm to run, and how.
+
+    Attributes:
+        gap: For `serve`, `exact` may stop once its weight is proven to be within this fraction of
+            the most. It then spends little time on the cost.
+    """
 
     algorithm: str = "exact"
     time_limit_s: float = 60.0
     seed: int = 0
     rounding_trials: int = 50
+    gap: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from irsgeo.arrays import Bools, Floats
 from irsgeo.errors import SolverError
+from irsgeo.optimize.running import Watch, run
 
 Ending: TypeAlias = Literal["optimal", "time_limit", "infeasible"]
 
@@ -78,6 +79,8 @@ def minimise(
     start: Floats | None = None,
     time_limit_s: float = math.inf,
     settings: Mapping[str, object] | None = None,
+    watch: Watch = lambda *_: None,
+    rescale: bool = True,
 ) -> Outcome:
     """Solve to a gap of zero, or until the time is up.
 
@@ -86,20 +89,20 @@ def minimise(
         start: A feasible solution to improve on. It may be lost at the time limit, so keep it.
         time_limit_s: With none left, nothing is solved.
         settings: More HiGHS options, by their names.
+        watch: Told of better solutions, unchecked, and of the bound, while the search runs.
+        rescale: False for a program that is `scaled` already.
     """
     if not len(program.cost):
         return _without_variables(program)
     if time_limit_s <= 0:
         return Outcome("time_limit", None, math.inf, -math.inf)
-    highs = highspy.Highs()
-    for name, value in {**_SETTINGS, "time_limit": float(time_limit_s), **(settings or {})}.items():
-        highs.setOptionValue(name, value)  # Older releases lack some options, and do without.
-    cost_scale, row_scale = _pass_scaled(highs, program)
+    seen, cost_scale, row_scale = scaled(program) if rescale else (program, 1.0, np.ones(1))
+    highs = loaded(seen, {"time_limit": float(time_limit_s), **(settings or {})})
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = start
         highs.setSolution(solution)
-    highs.run()
+    run(highs, lambda x, bound: watch(x, bound / cost_scale))
     return _outcome(highs, program, cost_scale, row_scale)
 
 
@@ -130,9 +133,12 @@ def scaled(program: Program) -> tuple[Program, float, Floats]:
     return program, cost_scale, row_scale
 
 
-def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]:
-    program, cost_scale, row_scale = scaled(program)
-    matrix = program.matrix
+def loaded(program: Program, settings: Mapping[str, object]) -> highspy.Highs:
+    """Return a silent solver that holds the program as it is."""
+    highs = highspy.Highs()
+    for name, value in {**_SETTINGS, **settings}.items():
+        highs.setOptionValue(name, value)  # Older releases lack some options, and do without.
+    matrix = sparse.csr_array(program.matrix)
     rows, columns = matrix.shape
     status = highs.passModel(
         columns,
@@ -144,8 +150,8 @@ def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]
         program.cost,
         np.full(columns, program.lower, dtype=float),
         np.full(columns, program.upper, dtype=float),
-        program.row_lower,
-        program.row_upper,
+        np.full(rows, program.row_lower, dtype=float),
+        np.full(rows, program.row_upper, dtype=float),
         matrix.indptr.astype(np.int32),
         matrix.indices.astype(np.int32),
         matrix.data,
@@ -153,7 +159,7 @@ def _pass_scaled(highs: highspy.Highs, program: Program) -> tuple[float, Floats]
     )
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model")
-    return cost_scale, row_scale
+    return highs
 
 
 def _outcome(

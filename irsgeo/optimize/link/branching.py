@@ -1,6 +1,7 @@
 """Branch and bound over a set of offers, by HiGHS."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,29 +25,35 @@ _NO_HEURISTICS = {
 
 
 def branch_and_bound(
-    offers: Offers, model: Model, start: Ints, deadline: float
+    offers: Offers, model: Model, start: Ints, deadline: float, report: Callable[[Ints], None]
 ) -> tuple[Ints, Outcome]:
     """Return the best plan that passes our own check, and how the search ended."""
+
+    def checked(x: Floats | None) -> Ints | None:
+        if x is None:
+            return None
+        elements = to_elements(x.round(), offers, model)
+        return elements if model.candidates.fit(elements, model.limits) else None
+
+    def watch(x: Floats | None, _bound: float) -> None:
+        if (elements := checked(x)) is not None:
+            report(elements)
+
+    def solve(program: Program) -> tuple[Ints | None, Outcome]:
+        outcome = minimise(
+            program,
+            start=to_variables(start, offers, model),
+            time_limit_s=deadline - time.monotonic(),
+            settings=_NO_HEURISTICS if len(offers) <= _FEW_OFFERS else None,
+            watch=watch,
+        )
+        return checked(outcome.x), outcome
+
     program = most_gain(offers, model, integer=True)
-    found, outcome = _solve(program, offers, model, start, deadline)
+    found, outcome = solve(program)
     if found is None and outcome.x is not None:
         # HiGHS overspent within its tolerance. Its bound stands; find a plan well within budget.
         row_upper: Floats = np.array(program.row_upper)
         row_upper[COST_ROW] *= 1 - 10 * FEASIBILITY_TOLERANCE
-        found, _ = _solve(replace(program, row_upper=row_upper), offers, model, start, deadline)
+        found, _ = solve(replace(program, row_upper=row_upper))
     return start if found is None else found, outcome
-
-
-def _solve(
-    program: Program, offers: Offers, model: Model, start: Ints, deadline: float
-) -> tuple[Ints | None, Outcome]:
-    outcome = minimise(
-        program,
-        start=to_variables(start, offers, model),
-        time_limit_s=deadline - time.monotonic(),
-        settings=_NO_HEURISTICS if len(offers) <= _FEW_OFFERS else None,
-    )
-    if outcome.x is None:
-        return None, outcome
-    elements = to_elements(outcome.x, offers, model)
-    return elements if model.candidates.fit(elements, model.limits) else None, outcome

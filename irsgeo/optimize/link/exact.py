@@ -9,7 +9,7 @@ from irsgeo.arrays import Ints
 from irsgeo.optimize.link.branching import branch_and_bound
 from irsgeo.optimize.link.dominance import unbeaten
 from irsgeo.optimize.link.frontier import best_plan
-from irsgeo.optimize.link.model import OPTIMALITY_TOLERANCE, Answer, Model, log_sum
+from irsgeo.optimize.link.model import OPTIMALITY_TOLERANCE, Answer, Model, Report, log_sum
 from irsgeo.optimize.link.offers import Offers, affordable_offers, most_panels
 from irsgeo.optimize.link.pricing import price
 
@@ -26,12 +26,13 @@ _CURVED_EFFORT = 200_000_000
 _THRIFT_EFFORT = 3_000_000
 
 
-def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answer:
+def exact(model: Model, time_limit_s: float, report: Report, *, cheapest: bool = False) -> Answer:
     """Return the optimum, or at the time limit the best plan found and a bound.
 
     Args:
         model: The problem.
         time_limit_s: The time for the search.
+        report: Told of each better plan.
         cheapest: Once the optimum is proven, still look for an equal plan that costs less.
     """
     deadline = time.monotonic() + time_limit_s
@@ -46,6 +47,9 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
         tied = [plan for plan in plans if gain(plan) >= max(map(gain, plans)) * (1 - _TIE / 10)]
         return min(tied, key=lambda plan: float(model.candidates.cost(plan).sum()))
 
+    def tell(plan: Ints) -> None:
+        report(Answer(better(best, plan), math.log(bound) + log_unit))
+
     pricing = price(offers, model)
     strongest = np.argmax(offers.gain + offers.steps * offers.step_gain, keepdims=True)
     best = better(_greedy(offers[pricing.ranked], model), _greedy(offers[strongest], model))
@@ -55,6 +59,7 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
     core_size, beyond_core = _FIRST_CORE, pricing.bound
     # Search a growing core of the most promising offers. Each better plan rules out more.
     while not timed_out:
+        tell(best)
         least = gain(best) * (1 - _TIE)
         proven = bound <= gain(best) * (1 + _TIE)
         if beyond_core < least or (proven and not cheapest):
@@ -72,7 +77,7 @@ def exact(model: Model, time_limit_s: float, *, cheapest: bool = False) -> Answe
         if found is None:
             if proven:
                 break
-            found, outcome = branch_and_bound(core, model, best, deadline)
+            found, outcome = branch_and_bound(core, model, best, deadline, tell)
             core_bound, timed_out = -outcome.bound, outcome.status == "time_limit"
         best = better(best, found)
         beyond_core = pricing.bound - shortfall[rest].min(initial=np.inf)

@@ -4,8 +4,9 @@ They maximise the gain, −ln P, which adds up over panels by Eq. (11). Gains ca
 smallest float, so they are carried as logarithms and scaled just before each use.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -84,6 +85,10 @@ class Answer:
         if gap <= OPTIMALITY_TOLERANCE:
             return "optimal", 0.0
         return "time_limit" if self.timed_out else "feasible", gap
+
+
+Report: TypeAlias = Callable[[Answer], None]
+"""Called with the best feasible answer so far."""
 
 
 def log_sum(log_gains: Floats) -> float:

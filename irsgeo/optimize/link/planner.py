@@ -6,11 +6,11 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.errors import SolverError
+from irsgeo.errors import Interrupted, SolverError
 from irsgeo.optimize.choice import Candidates, Choice, Limits, Method
 from irsgeo.optimize.link.algorithms import run
 from irsgeo.optimize.link.deviation import deviation
-from irsgeo.optimize.link.model import NEGLIGIBLE, Model, log_sum, scaled
+from irsgeo.optimize.link.model import NEGLIGIBLE, Answer, Model, log_sum, scaled
 from irsgeo.optimize.link.offers import affordable_offers
 
 
@@ -29,9 +29,20 @@ def minimize_outage(
         A feasible choice. Its details hold `log_outage`, the natural logarithm of the outage that
         was optimised; `lower_bound`, which no plan is below; and `guarantee`, their difference
         (Remark 4). `lpr-ra` adds `trials`, `trial_feasible`, and `deviation` (Theorem 3).
+
+    Raises:
+        Interrupted: On Ctrl-C, with the best `Choice` so far, if there is one.
     """
-    model = Model.from_options(candidates, limits, log_gain)
-    answer = run(model, method, cheapest=True)
+    so_far: list[Answer] = []
+    try:
+        model = Model.from_options(candidates, limits, log_gain)
+        return _choice(model, method, run(model, method, cheapest=True, report=so_far.append))
+    except KeyboardInterrupt:
+        best = replace(_choice(model, method, so_far[-1]), status="interrupted") if so_far else None
+        raise Interrupted(best) from None
+
+
+def _choice(model: Model, method: Method, answer: Answer) -> Choice:
     remarks: list[str] = []
     details: dict[str, object] = {}
     if method.algorithm == "lpr-ra":
@@ -58,7 +69,7 @@ def minimize_outage(
             f"{method.algorithm} chose no panel, although one fits the limits. "
             'Try solve.algorithm = "exact".'
         )
-    if not candidates.fit(elements, limits):
+    if not model.candidates.fit(elements, model.limits):
         raise SolverError(f"The plan of {method.algorithm} breaks a limit")
 
     status, gap = replace(answer, elements=elements).verdict(model)

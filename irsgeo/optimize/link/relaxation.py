@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.errors import SolverError
 from irsgeo.optimize.link.model import Model, log_sum, scaled
 
 # HiGHS's tolerances are absolute, so the steepest β is brought to this.
@@ -43,7 +42,9 @@ def relax(models: Sequence[Model]) -> list[Relaxation]:
 
 
 def _solve(models: Sequence[Model]) -> tuple[Floats, Floats]:
-    import cvxpy as cp
+    import cvxpy as cp  # It is slow to import.
+
+    from irsgeo.optimize.cvxpy_highs import solve_relaxation
 
     beta, fixed_cost, cost_per_element = np.hstack([_coefficients(model) for model in models])
     smallest = np.concatenate([model.candidates.min_elements for model in models])
@@ -69,13 +70,7 @@ def _solve(models: Sequence[Model]) -> tuple[Floats, Floats]:
     opens_place = np.concatenate([np.diff(m.candidates.place_index, prepend=-1) for m in models])
     if not opens_place.all():  # Nor is this: one panel at a place.
         rows.append(_sums(np.cumsum(opens_place) - 1, opens_place.sum()) @ x <= 1)
-    program = cp.Problem(cp.Minimize(beta @ z), rows)  # (22a)
-    try:
-        program.solve(solver=cp.HIGHS)
-    except cp.SolverError as error:
-        raise SolverError("HiGHS failed on the relaxation") from error
-    if program.status != cp.OPTIMAL:
-        raise SolverError(f"The relaxation ended as {program.status}")
+    solve_relaxation(beta @ z, rows)  # (22a)
     return x.value, z.value
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from irsgeo.arrays import Bools, Floats
 from irsgeo.errors import SolverError
 from irsgeo.optimize.highs import Outcome, Program, minimise
+from irsgeo.optimize.running import Watch
 
 WHOLE_VARIABLES = 20_000
 FIRST_CORE = 4000
@@ -55,7 +56,7 @@ def sift(program: Program, start: Floats, deadline: float) -> tuple[Bools, float
 
 
 def minimise_by_cores(
-    program: Program, start: Floats, deadline: float, settings: Mapping[str, object]
+    program: Program, start: Floats, deadline: float, settings: Mapping[str, object], watch: Watch
 ) -> Outcome:
     """Improve on a feasible start, in ever larger cores, until the others cannot do better."""
     size, relaxed, reduced = len(start), -math.inf, np.zeros(len(start))
@@ -63,22 +64,32 @@ def minimise_by_cores(
         size, (_, relaxed, reduced) = FIRST_CORE, sift(program, start, deadline)
     by_promise = np.argsort(reduced, kind="stable")
     best, bound = start, relaxed
+
+    def whole(x: Floats) -> Floats:
+        full = np.zeros(len(start))
+        full[core] = x
+        return full
+
+    def watch_core(x: Floats | None, core_bound: float) -> None:
+        watch(None if x is None else whole(x), max(bound, min(core_bound, outside)))
+
     while True:
+        watch(best, bound)
         core = best > 0
         core[by_promise[:size]] = True
+        outside = relaxed + max(reduced[~core].min(), 0) if not core.all() else math.inf
         outcome = minimise(
             only(program, core),
             start=best[core],
             time_limit_s=deadline - time.monotonic(),
             settings=settings,
+            watch=watch_core,
         )
         if outcome.status == "infeasible":
             raise SolverError("HiGHS found no plan where there is one")
         if outcome.x is not None:
-            best = np.zeros(len(start))
-            best[core] = outcome.x
+            best = whole(outcome.x)
         objective = float(program.cost @ best)
-        outside = relaxed + max(reduced[~core].min(), 0) if not core.all() else math.inf
         bound = max(bound, min(outcome.bound, outside))
         if outcome.status == "time_limit" or outside >= objective:
             return Outcome(outcome.status, best, objective, min(bound, objective))

@@ -1,8 +1,9 @@
 """The serve problem as it is given, and as the algorithms see it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -157,3 +158,18 @@ class Answer:
     least_cost: float | None = None
     timed_out: bool = False
     remarks: tuple[str, ...] = ()
+
+    def joined(self, other: "Answer", model: Model) -> Self:
+        """Take the better plan and the better bounds of two tries at one model."""
+        costs = [answer.least_cost for answer in (self, other) if answer.least_cost is not None]
+        same = np.array_equal(self.plan, other.plan)
+        return replace(
+            self,
+            plan=self.plan if same else min(self.plan, other.plan, key=model.rank),
+            least_lost=max(self.least_lost or 0.0, other.least_lost or 0.0),
+            least_cost=max(costs, default=None),
+        )
+
+
+Report: TypeAlias = Callable[[Answer], None]
+"""Called with each better plan or bound, and now and then between them."""

@@ -8,8 +8,8 @@ import cvxpy as cp
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats
-from irsgeo.errors import SolverError
 from irsgeo.optimize.choice import Method
+from irsgeo.optimize.cvxpy_highs import solve_relaxation
 from irsgeo.optimize.highs import Program, scaled
 from irsgeo.optimize.serve import cores
 from irsgeo.optimize.serve.greedy import improve
@@ -57,13 +57,7 @@ def _minimum(whole: Program, start: Floats) -> tuple[Floats, float]:
     program, cost_scale, row_scale = scaled(cores.only(whole, known))
     x = cp.Variable(len(program.cost), bounds=[0, 1])
     rows = program.matrix @ x <= program.row_upper
-    problem = cp.Problem(cp.Minimize(program.cost @ x), [rows])
-    try:
-        problem.solve(solver=cp.HIGHS)
-    except (cp.SolverError, ValueError) as error:
-        raise SolverError("The relaxation was not solved") from error
-    if problem.status != cp.OPTIMAL:
-        raise SolverError(f"The relaxation was not solved: {problem.status}")
+    solve_relaxation(program.cost @ x, [rows])
 
     solution = np.zeros(len(start))
     solution[known] = np.clip(x.value, 0, 1)

@@ -1,6 +1,7 @@
 """One stage of branch and bound, whose every plan is checked again outside the solver."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +25,12 @@ _RESOLUTION = 1e-3
 
 
 def search(
-    model: Model, objective: Floats, held: list[Floats], plan: Bools, deadline: float
+    model: Model,
+    objective: Floats,
+    held: list[Floats],
+    plan: Bools,
+    deadline: float,
+    report: Callable[[Bools, float], None],
 ) -> tuple[Bools, float, bool]:
     """Improve on a feasible plan, and lose no more of any `held` weights than it does.
 
@@ -34,6 +40,7 @@ def search(
         held: Weights of the links, in which the plan is already the best.
         plan: The start.
         deadline: When to stop, by `time.monotonic()`.
+        report: Told of feasible plans and of the bound, as the search goes on.
 
     Returns:
         The best plan, a lower bound on the objective, and whether the two meet.
@@ -52,12 +59,15 @@ def search(
         lost = [weight[~model.served(plan)].sum() for weight in held]
         return model.within_limits(plan) and bool(np.less_equal(lost, most_lost).all())
 
+    def watch(x: Floats | None, new_bound: float) -> None:
+        found = plan if x is None else x[: model.option_count] > 0.5
+        report(found if x is not None and holds(found) else plan, max(bound, new_bound))
+
     program, bound = _program(model, objective, value(plan), held, most_lost), 0.0
     while time.monotonic() < deadline:
-        outcome = minimise_by_cores(program, _variables(model, plan), deadline, _SETTINGS)
+        outcome = minimise_by_cores(program, _variables(model, plan), deadline, _SETTINGS, watch)
         bound = max(bound, outcome.bound)
-        if outcome.x is None:
-            break
+        assert outcome.x is not None  # It is at least the start.
         found, given_up = np.split(outcome.x > 0.5, [model.option_count])
         short = ~model.served(found) & ~given_up
         sound = holds(found) and not short.any()
@@ -67,7 +77,7 @@ def search(
         if holds(mended):
             plan = min(mended, plan, key=value)
         if value(plan) < program.cost.max() * _RESOLUTION:
-            return search(model, objective, held, plan, deadline)
+            return search(model, objective, held, plan, deadline, report)
         if outcome.status == "time_limit":
             break
         if sound or value(plan) <= bound:

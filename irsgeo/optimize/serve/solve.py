@@ -2,18 +2,21 @@
 
 import math
 import time
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from irsgeo.arrays import Bools, Ints
-from irsgeo.errors import InputError, SolverError
+from irsgeo.errors import InputError, Interrupted, SolverError
 from irsgeo.optimize.choice import Choice, Method, Status
 from irsgeo.optimize.serve.exact import exact
 from irsgeo.optimize.serve.exhaustive import exhaustive
 from irsgeo.optimize.serve.greedy import improve, largest_gain_first, trim
-from irsgeo.optimize.serve.model import SLACK, Answer, Model, ServeProblem, model_of
+from irsgeo.optimize.serve.model import SLACK, Answer, Model, Report, ServeProblem, model_of
 from irsgeo.optimize.serve.reach import simplify_shares
 from irsgeo.optimize.serve.reduce import prune
+from irsgeo.optimize.serve.tracker import Tracker, proof
 from irsgeo.progress import Progress, silent
 
 _BASELINES = ("aega", "mega")
@@ -32,11 +35,25 @@ def serve(
 
     Raises:
         InputError: The algorithm is unknown, or is `exhaustive` and the problem is too large.
+        Interrupted: On Ctrl-C, with the best `Choice` so far, if there is one.
     """
-    deadline = time.monotonic() + method.time_limit_s
     if method.algorithm not in _ALGORITHMS:
         raise InputError(f"Unknown algorithm {method.algorithm!r}: use {', '.join(_ALGORITHMS)}")
     progress("Choosing panels", 0, 0)
+    tracker = Tracker(problem, progress)
+    deadline = time.monotonic() + method.time_limit_s
+    try:
+        whole, model = _models(problem, method, pruned=pruned)
+        answer = _answer(model, method, deadline, partial(tracker.note, model), in_parts=in_parts)
+        tracker.best = answer
+        return _choice(problem, whole, model, answer)
+    except KeyboardInterrupt:
+        best = tracker.best and _choice(problem, whole, model, tracker.best)
+        raise Interrupted(best and replace(best, status="interrupted")) from None
+
+
+def _models(problem: ServeProblem, method: Method, *, pruned: bool) -> tuple[Model, Model]:
+    """Return the model before and after the reductions."""
     whole = model_of(problem)
     if method.algorithm in _BASELINES:
         sizes = problem.candidates.baseline_sizes(method.algorithm)
@@ -47,21 +64,23 @@ def serve(
         # With fewer options, more shares turn out to make no difference.
         if (simpler := simplify_shares(model)).cover.nnz < 0.99 * model.cover.nnz:
             model = prune(simpler)
+    return whole, model
 
+
+def _answer(
+    model: Model, method: Method, deadline: float, report: Report, *, in_parts: bool
+) -> Answer:
     if method.algorithm in _BASELINES:
-        answer = Answer(largest_gain_first(model))
-    elif not model.option_count:
-        answer = Answer(model.empty_plan(), 0.0, 0.0)
-    elif method.algorithm == "exact":
-        answer = exact(model, deadline, progress, in_parts=in_parts)
-    elif method.algorithm == "exhaustive":
-        answer = exhaustive(model)
-    else:
-        from irsgeo.optimize.serve.relaxed import relax_and_round  # cvxpy is slow to import.
+        return Answer(largest_gain_first(model))
+    if not model.option_count:
+        return Answer(model.empty_plan(), 0.0, 0.0)
+    if method.algorithm == "exact":
+        return exact(model, deadline, report, in_parts=in_parts)
+    if method.algorithm == "exhaustive":
+        return exhaustive(model)
+    from irsgeo.optimize.serve.relaxed import relax_and_round  # cvxpy is slow to import.
 
-        answer = relax_and_round(model, method)
-
-    return _choice(problem, model, answer, _trimmed_sizes(problem, whole, model, answer.plan))
+    return relax_and_round(model, method)
 
 
 def quick_plan(problem: ServeProblem, start: Ints | None = None) -> Ints:
@@ -94,8 +113,9 @@ def _sizes(problem: ServeProblem, model: Model, plan: Bools) -> Ints:
     return elements
 
 
-def _choice(problem: ServeProblem, model: Model, answer: Answer, elements: Ints) -> Choice:
+def _choice(problem: ServeProblem, whole: Model, model: Model, answer: Answer) -> Choice:
     """Check the sizes against the problem as it was given, and say what is proven."""
+    elements = _trimmed_sizes(problem, whole, model, answer.plan)
     options = problem.candidates.options()
     shares = problem.share @ (options.elements == elements[options.site]).astype(float)
     weight = math.fsum(problem.weight[shares >= problem.need - 2 * SLACK])
@@ -105,14 +125,7 @@ def _choice(problem: ServeProblem, model: Model, answer: Answer, elements: Ints)
     if not problem.candidates.fit(elements, problem.limits) or weight < claimed * (1 - 1e-12):
         raise SolverError("The chosen panels did not pass the check of limits and shares")
 
-    stage = gap = weight_bound = cost_bound = None
-    if answer.least_cost is not None:
-        stage, weight_bound, cost_bound = "cost", weight, min(answer.least_cost, cost)
-        gap = _gap(cost_bound, cost)
-    elif answer.least_lost is not None:
-        stage = "weight"
-        weight_bound = max(already + math.fsum(model.weight) - answer.least_lost, weight)
-        gap = _gap(weight, weight_bound)
+    stage, gap, weight_bound, cost_bound = proof(model, answer, already, weight, cost)
     status: Status = "time_limit" if answer.timed_out else "feasible"
     if stage == "cost" and gap == 0:
         status = "optimal"
@@ -126,8 +139,3 @@ def _choice(problem: ServeProblem, model: Model, answer: Answer, elements: Ints)
         "options_kept": model.option_count,
     }
     return Choice(elements, status, gap, answer.remarks, details)
-
-
-def _gap(lower: float, upper: float) -> float:
-    """Return the relative distance; what is only rounding counts as none."""
-    return 1 - lower / upper if lower < upper * (1 - 1e-12) else 0.0

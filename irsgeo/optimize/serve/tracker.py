@@ -1,0 +1,65 @@
+"""What is proven about a plan, and the best plan so far, for progress and for Ctrl-C."""
+
+import math
+import time
+from typing import NamedTuple
+
+from irsgeo.optimize.serve.model import SLACK, Answer, Model, ServeProblem
+from irsgeo.progress import Progress
+
+# A short solve says nothing, and a long one no more than can be read.
+QUIET_S = 1.0
+
+
+class Proof(NamedTuple):
+    """The fields of these names in the details of a `Choice`. None where nothing is proven."""
+
+    stage: str | None = None
+    gap: float | None = None
+    weight_bound: float | None = None
+    cost_bound: float | None = None
+
+
+def proof(model: Model, answer: Answer, already: float, weight: float, cost: float) -> Proof:
+    """Set the bounds beside a plan's weight and cost. `already` is served with no new panel."""
+    if answer.least_cost is not None:
+        cost_bound = min(answer.least_cost, cost)
+        return Proof("cost", _gap(cost_bound, cost), weight, cost_bound)
+    if answer.least_lost is not None:
+        weight_bound = max(already + math.fsum(model.weight) - answer.least_lost, weight)
+        return Proof("weight", _gap(weight, weight_bound), weight_bound)
+    return Proof()
+
+
+def _gap(lower: float, upper: float) -> float:
+    """Return the relative distance; what is only rounding counts as none."""
+    return 1 - lower / upper if lower < upper * (1 - 1e-12) else 0.0
+
+
+class Tracker:
+    """Keeps the best of all that a search reports, and tells `progress` when it has changed."""
+
+    def __init__(self, problem: ServeProblem, progress: Progress) -> None:
+        self.best: Answer | None = None
+        self._already = math.fsum(problem.weight[problem.need <= SLACK])
+        self._progress = progress
+        self._said, self._said_at = "", time.monotonic()
+
+    def note(self, model: Model, answer: Answer) -> None:
+        """Take in a feasible answer."""
+        self.best = best = answer.joined(self.best or answer, model)
+        if time.monotonic() < self._said_at + QUIET_S:
+            return
+        weight = self._already + math.fsum(model.weight[model.served(best.plan)])
+        cost = math.fsum(model.cost[best.plan])
+        gap = proof(model, best, self._already, weight, cost).gap or 0.0
+        shown = math.ceil(round(gap * 1000, 6)) / 1000  # Upward, so that it stays true.
+        line = f"Choosing panels: {_figure(weight)} served for {_figure(cost)}, gap {shown:.1%}"
+        self._said_at = time.monotonic()
+        if line != self._said:
+            self._said = line
+            self._progress(line, 0, 0)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
