@@ -16,32 +16,23 @@ _MARKS = (
 _STRAY_BYTES = {0xDC00 + at: bytes([at]).decode("cp1252", "replace") for at in range(128, 256)}
 
 
-def decode(data: bytes, declared: str | None = None) -> tuple[str, bool]:
-    """Return the text without its byte-order marks, and whether Windows-1252 was guessed for it.
-
-    Raises:
-        UnicodeError: The data has no byte-order mark, and is not in the `declared` encoding.
-    """
-    encoding = _encoding(data)
-    if declared and encoding == "utf-8":
-        return data.decode(declared).lstrip("\ufeff"), False
+def decode(data: bytes) -> tuple[str, bool]:
+    """Return the text without its byte-order marks, and whether Windows-1252 was guessed for it."""
+    if encoding := marked_encoding(data):
+        return data.decode(encoding, "replace").lstrip("\ufeff"), False
     try:
-        text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
+        return data.decode(), False
     except UnicodeDecodeError:
-        if is_mostly_utf8(data):  # Text of two origins was joined.
-            return data.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
-        return data.decode("cp1252", errors="replace"), True
-    return text.lstrip("\ufeff"), False
+        return decode_mixed(data), True
 
 
-def is_mostly_utf8(data: bytes) -> bool:
-    """Tell whether the bytes beyond ASCII are UTF-8 more often than not."""
-    text = data.decode(errors="replace")
-    faults = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", errors="ignore")) - faults >= max(faults, 1)
+def decode_mixed(data: bytes) -> str:
+    """Read what is UTF-8 as such, and every other byte as Windows-1252."""
+    return data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
-def _encoding(data: bytes) -> str:
+def marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that the first bytes show beyond doubt."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -51,7 +42,7 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le"
     if head[::2].count(0) > len(head) / 4:
         return "utf-16-be"
-    return "utf-8"
+    return None
 
 
 def natural_key(name: str) -> tuple[str, str]:

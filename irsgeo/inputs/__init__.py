@@ -11,6 +11,7 @@ from shapely.errors import GEOSException
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.inspection import Inspection, inspection_of
+from irsgeo.inputs.parsing.datums import datum_notices
 from irsgeo.inputs.parsing.layer import Source
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.readers.areas import read_district_areas, read_exclusions
@@ -86,10 +87,11 @@ def read_inputs(
 
     own, panels = scenario.sites, scenario.panels
     sites = own.path and read_sites(own.path, own, region)
-    excluded = own.exclude and read_exclusions(own.exclude, own, region)
+    excluded = own.exclude and read_exclusions(own.exclude, own, region, city)
     existing = panels.existing and read_placed_panels(panels.existing, panels, region)
     parts = [part for part in (city, *demand.parts, sites, excluded, existing) if part]
     notices = [notice for part in parts for notice in part.notices]
+    notices += datum_notices(part.layer for part in parts)
     files = (*input_files(scenario), *(file for part in parts for file in part.layer.files))
     no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
     panel_table = existing.table if existing else pd.DataFrame(columns=list(EXISTING_TYPES))

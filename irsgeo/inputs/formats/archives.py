@@ -5,13 +5,14 @@ import gzip
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from irsgeo.errors import InputError
-from irsgeo.inputs.formats.gdal import SHAPEFILE_SIDES
+from irsgeo.inputs.formats.containers import GEODATABASE_FILE
+from irsgeo.inputs.formats.file_sets import SIDES
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request
 
@@ -26,10 +27,11 @@ _MAPS: tuple[str, ...] = (
     ".parquet",
     ".geoparquet",
 )
-_MAPS += (".osm", ".pbf")
+_MAPS += (".osm", ".pbf", ".tab", ".mif")
 _TABLES = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx")
 # By the last digit of a Shapefile's type, which is the same with Z and with M.
 _SHAPE_DIMENSIONS = {1: POINT, 8: POINT, 3: LINE, 5: POLYGON}
+_MULTIPATCH = 31
 
 
 def decompress(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, Request]:
@@ -76,19 +78,23 @@ def unzip(path: Path, name: str, request: Request, folder: Path) -> tuple[Path, 
         if len(layers) == 1:
             (chosen,) = layers.values()
         else:
-            fits = {label: _fits(archive, members[one], request) for label, one in layers.items()}
+            fits = {
+                label: one not in members or _fits(archive, members[one], request)
+                for label, one in layers.items()
+            }
             chosen = layers[request.choose_layer(name, fits)]
             request = replace(request, layer=None)
         suffix = chosen.suffix.lower()
-        wanted = {chosen: suffix}
-        if suffix == ".shp":
-            sides = {str(chosen.with_suffix(side)).lower(): side for side in SHAPEFILE_SIDES}
-            wanted |= {one: sides[str(one).lower()] for one in members if str(one).lower() in sides}
-        for member, ending in wanted.items():
-            with (
-                archive.open(members[member]) as stream,
-                (folder / f"data{ending}").open("wb") as out,
-            ):
+        tables = [one for one in _geodatabase_files(members) if one.parent == chosen]
+        if tables:
+            (folder / f"data{suffix}").mkdir()
+            wanted = {one: f"data{suffix}/{one.name.lower()}" for one in tables}
+        else:
+            sides = {str(chosen.with_suffix(side)).lower(): side for side in SIDES.get(suffix, ())}
+            beside = (one for one in members if str(one).lower() in sides)
+            wanted = {one: f"data{one.suffix.lower()}" for one in (chosen, *beside)}
+        for member, own_name in wanted.items():
+            with archive.open(members[member]) as stream, (folder / own_name).open("wb") as out:
                 shutil.copyfileobj(stream, out, _CHUNK_BYTES)
     return folder / f"data{suffix}", request
 
@@ -129,15 +135,18 @@ def _explained(name: str) -> Iterator[None]:
         raise InputError(f"{name} is a damaged or cut-off archive. Download it again.") from None
 
 
+def _geodatabase_files(members: Iterable[PurePosixPath]) -> list[PurePosixPath]:
+    return [one for one in members if GEODATABASE_FILE.fullmatch(one.name)]
+
+
 def _layers(members: list[PurePosixPath], name: str) -> dict[str, PurePosixPath]:
     """Return the members that may hold the data, by their stems if these differ."""
     if PurePosixPath("content.xml") in members:
         raise InputError(f"{name} is an OpenDocument file. Save it as xlsx or CSV.")
-    if any(one.suffix.lower() == ".gdbtable" for one in members):
-        raise InputError(f"{name} holds a file geodatabase. Export the layer as a GeoPackage.")
     # macOS adds a hidden twin of every file.
     shown = [one for one in members if not one.name.startswith(".")]
     found = [one for one in shown if one.suffix.lower() in _MAPS]
+    found += {one.parent for one in _geodatabase_files(shown)}
     found = found or [one for one in shown if one.suffix.lower() in _TABLES]
     if not found:
         held = ", ".join(f"{one.name!r:.40}" for one in shown[:5]) or "nothing"
@@ -151,4 +160,5 @@ def _fits(archive: zipfile.ZipFile, member: zipfile.ZipInfo, request: Request) -
         return True
     with archive.open(member) as stream:
         shape_type = int.from_bytes(stream.read(36)[32:], "little")
-    return _SHAPE_DIMENSIONS.get(shape_type % 10) in request.dimensions
+    dimension = POLYGON if shape_type == _MULTIPATCH else _SHAPE_DIMENSIONS.get(shape_type % 10)
+    return dimension in request.dimensions

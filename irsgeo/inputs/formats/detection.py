@@ -6,6 +6,7 @@ from irsgeo.errors import InputError
 from irsgeo.text import decode
 
 HEAD_BYTES = 1 << 16
+MESHES = "3D building meshes. Export their footprints, with a column of heights, as GeoJSON."
 
 # Each mark of a format that GDAL reads holds a zero byte, where its search for a VRT's tag ends.
 _BINARY = {
@@ -21,18 +22,22 @@ _BINARY = {
 _EXPORT = "Export it as GeoJSON or a GeoPackage."
 _OTHER_BINARY = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV.",
+    rb"glTF[\x01\x02]\x00|b3dm\x01\x00|Kaydara FBX": f"a file of {MESHES}",
     rb"%PDF": "a PDF, not data.",
     rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "an image, not vector data.",
     rb"7z\xbc\xaf|Rar!|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
         "an archive that is none of zip, gzip and bzip2. Unpack it first."
     ),
     rb"\x03.[\x01-\x0c][\x01-\x1f]...\x00": "a dBase table. For a Shapefile, name its .shp file.",
+    rb"[\x03\x04]\x00{3}.{8}\x05\x00{3}": "one table of a file geodatabase. Name its .gdb folder.",
 }
 _TEXT = {
     r'\{((?!"(features|properties|geometry)").)*?"elements"\s*:\s*\[': "Overpass JSON",
     r"(?=<)(?!<!doctype html|<html).*?<osm[\s>]": "OpenStreetMap XML",
     r"[{\x1e]|\[\s*([\[{\]\"\d-]|null|$)": "JSON",
     r"(?=<)(?!<!doctype html|<html).*?<(\w+:)?kml[\s>]": "KML",
+    # GDAL would take any text with one of these tags for a list of other files.
+    r"(?!.*<(OGR|VRT|GDAL))(!table\s+!version|version\s+\d+\s.*?\bcolumns\s+\d)": "MapInfo",
 }
 _OTHER_TEXT = {
     r"(?=<).*?<(OGR)?VRTData": "a VRT, which points to other files. Name the file with the data.",
@@ -40,6 +45,8 @@ _OTHER_TEXT = {
         "an HTML page, not data. The download probably failed."
     ),
     r"(?=<).*?(ExceptionReport|<Error>)": "a server's error message, not data.",
+    r"(?=<).*?<(\w+:)?(CityModel|COLLADA)[\s>]|ISO-10303-21;|ply\s+format\s": f"a file of {MESHES}",
+    r"solid\b.*?facet normal|([^\n]*\n){0,50}?(v( +[-+.\de]+){3} *\r?\n){3}": f"a file of {MESHES}",
     r"<[?!\w]": f"XML, but not KML. {_EXPORT}",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Run `git lfs pull`.",
     r'([^\n]*\n){1,5}\s*\{\s*"\w+" ?:': "JSON with other text above it. Remove that text.",

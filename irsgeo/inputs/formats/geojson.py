@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from irsgeo.errors import InputError
-from irsgeo.inputs.formats import esri, json_stream
+from irsgeo.inputs.formats import esri, json_records, json_stream
+from irsgeo.inputs.formats.detection import MESHES
 from irsgeo.inputs.formats.osm.themes import CREDIT
 from irsgeo.inputs.formats.shapes import MalformedError, ShapeBuilder
 from irsgeo.inputs.parsing import limits
@@ -36,7 +37,7 @@ def read_geojson(text: str, name: str, request: Request) -> Layer:
     limits.check_count(name, text.count('"Feature"'), request.limit, "features")
     header: dict[str, Any] = {}
     stated: list[Any] = []
-    features = _features(json_stream.items(text, name, header), name, stated, depth=1)
+    features = _features(json_stream.items(text, name, header), name, request, stated, depth=1)
     layer = layer_of(features, name, "GeoJSON", request)
     is_esri = "geometryType" in header or "spatialReference" in header
     return replace(
@@ -81,14 +82,16 @@ def layer_of(features: Iterator[Feature], name: str, kind: str, request: Request
     )
 
 
-def _features(items: Iterable[Any], name: str, stated: list[Any], depth: int) -> Iterator[Feature]:
+def _features(
+    items: Iterable[Any], name: str, request: Request, stated: list[Any], depth: int
+) -> Iterator[Feature]:
     """Yield the features among `items`, and add to `stated` the CRSs that they state."""
     if depth > limits.MAX_NESTING:
         raise limits.too_deep(name)
     for item in items:
         if type(item) is list and item:
             _check_list(item, name)
-            yield from _features(item, name, stated, depth + 1)
+            yield from _features(item, name, request, stated, depth + 1)
             continue
         if type(item) is not dict:
             yield None, {}, MalformedError("the feature is not an object")
@@ -98,11 +101,13 @@ def _features(items: Iterable[Any], name: str, stated: list[Any], depth: int) ->
             if ("crs" in holder or "spatialReference" in holder) and len(stated) < 2:
                 stated += [crs] if (crs := _crs(holder)) not in (None, *stated) else []
         if type(item.get("features")) is list:
-            yield from _features(item["features"], name, stated, depth + 1)
-        elif "geometry" in item or "attributes" in item:
+            yield from _features(item["features"], name, request, stated, depth + 1)
+        elif ("geometry" in item and "properties" in item) or "attributes" in item:
             yield _feature(item, geometry)
+        elif depth == 1 and (records := json_records.records_in(item)) is not None:
+            yield from _features(records, name, request, stated, depth + 1)
         else:
-            yield from _bare(item, name)
+            yield from _bare(item, name, request)
 
 
 def _check_list(item: list[Any], name: str) -> None:
@@ -120,9 +125,12 @@ def _feature(item: dict[str, Any], geometry: Any) -> Feature:
     return item.get("id"), properties if type(properties) is dict else None, geometry
 
 
-def _bare(item: dict[str, Any], name: str) -> Iterator[Feature]:
+def _bare(item: dict[str, Any], name: str, request: Request) -> Iterator[Feature]:
     """Read an object that is no feature: a geometry, a table's row, or another format."""
     kind = str(item.get("type")).lower()
+    if type(item.get("geometry", "")) is not str and not json_records.is_wrapped(item):
+        yield _feature(item, item["geometry"])
+        return
     if kind == "topology":
         raise InputError(
             f"{name} is TopoJSON. Convert it to GeoJSON, with QGIS or `ogr2ogr out.geojson FILE`."
@@ -131,16 +139,19 @@ def _bare(item: dict[str, Any], name: str) -> Iterator[Feature]:
         raise InputError(f"{name} is a FeatureCollection without a list of features.")
     if "error" in item:
         raise InputError(f"{name} is a server's error message, not data: {item['error']!r:.120}.")
-    if kind == "cityjson":
-        raise InputError(f"{name} is CityJSON. Export its footprints and heights as GeoJSON.")
+    if kind.startswith("cityjson"):
+        raise InputError(f"{name} is CityJSON, which holds {MESHES}")
+    if "asset" in item and ("meshes" in item or "geometricError" in item):
+        raise InputError(f"{name} is a file of {MESHES}")
     if kind == "geometrycollection" and type(item.get("geometries")) is list:
         yield from ((None, {}, member) for member in item["geometries"])
-    elif "coordinates" in item or kind.endswith(("point", "linestring", "polygon")):
+    elif kind.removeprefix("multi") in ("point", "linestring", "polygon"):
         yield _feature(item, item)
     elif kind == "feature" or "properties" in item:
-        yield _feature(item, None)
+        yield _feature(item, item.get("geometry"))
     else:
-        yield item.get("id"), item, None
+        values, geometry = json_records.split_record(item, request.dimensions)
+        yield values.get("id"), values, geometry
 
 
 def _crs(holder: dict[str, Any]) -> Any:
@@ -175,7 +186,7 @@ def _credit(header: dict[str, Any]) -> str:
 def _incomplete(header: dict[str, Any], name: str, count: int) -> list[Notice]:
     """Warn of a download that a web service cut short: missing buildings would block nothing."""
     holders = [one for one in (header, header.get("properties")) if isinstance(one, dict)]
-    matched = header.get("numberMatched", header.get("totalFeatures"))
+    matched = json_records.stated_total(header)
     cut = any(holder.get("exceededTransferLimit") is True for holder in holders)
     if not cut and not (isinstance(matched, int) and matched > count):
         return []

@@ -1,76 +1,155 @@
-"""KML placemarks to a layer. It is parsed here, so that no network link or entity is followed."""
+"""KML placemarks to a layer. It is parsed here, so that no network link or entity is followed.
 
+A placemark's columns are its name, its extended data, and what its description lists, as a table
+or as lines like `Height: 5`. An altitude relative to the ground is its height, unless a column
+gives one. Points and lines go by their names, since Google Earth makes their XML ids up.
+"""
+
+import html
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import Element
 
 from irsgeo.errors import InputError
+from irsgeo.inputs.formats import xml_stream
+from irsgeo.inputs.formats.detection import MESHES
 from irsgeo.inputs.formats.geojson import Feature, layer_of
 from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.columns import key
 from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Layer, Request
-from irsgeo.notices import Notice
+from irsgeo.inputs.parsing.values import as_metres, as_number, is_blank
+from irsgeo.notices import Notice, counted
 
 ALL_FOLDERS = "*"
 
-_CHUNK = 1 << 16
 _DIMENSIONS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 _LOOSE_COMMA = re.compile(r" ?, ?")
+_ABOVE_GROUND = ("relativeToGround", "relativeToSeaFloor")
+_HEIGHT = re.compile(
+    r"^(a|b|antenna|pole|mast|building)?(height|hgt|agl|hoe?he|hauteur|hoogte|altura|altezza)"
+    r"(agl)?(m|ft|feet)?(agl)?$"
+)
+_ROW = re.compile(r"<tr\b[^<>]*>", re.IGNORECASE)
+_CELL = re.compile(r"<t[dh]\b[^<>]*>", re.IGNORECASE)
+_ROW_END = re.compile(r"</tr|</?table", re.IGNORECASE)
+_LINE_END = re.compile(r"\n|<br\b[^<>]*>|</(?:p|li|div)>", re.IGNORECASE)
+_TAG = re.compile(r"<[/!a-zA-Z][^<>]*>")
+_LABELLED = re.compile(r"([^\W\d][^:=]{0,39}?) ?[:=] ?(?!//)(.{1,100})")
 
 
 def read_kml(text: str, name: str, request: Request) -> Layer:
     """Read the placemarks of one folder, or of all. Folders are KML's layers."""
-    if "<!DOCTYPE" in text or "<!ENTITY" in text:
-        raise InputError(f"{name} has a DOCTYPE, which may point to other files. Remove it.")
     limits.check_count(name, text.count("</Placemark>"), request.limit, "features")
     folders: dict[str, list[Feature]] = defaultdict(list)
     fits: dict[str, bool] = defaultdict(bool)
-    try:
-        for folder, placemark in _placemarks(text.strip(), name):
-            shapes = [one for one in placemark.iter() if one.tag in _DIMENSIONS]
-            folders[folder].append((placemark.get("id"), _properties(placemark), _geometry(shapes)))
-            fits[folder] |= any(_DIMENSIONS[one.tag] in request.dimensions for one in shapes)
-    except ParseError as error:
-        raise InputError(f"{name} is cut off, or not valid KML: {error}.") from None
+    at_altitude: dict[str, list[str]] = defaultdict(list)
+    for placemark, parent in xml_stream.elements(text, name, "KML", ("Placemark",)):
+        folder = (parent.findtext("name") or "").strip() or "unnamed"
+        shapes = [one for one in placemark.iter() if one.tag in _DIMENSIONS]
+        wanted = [one for one in shapes if _DIMENSIONS[one.tag] in request.dimensions]
+        properties = _properties(placemark)
+        if not any(_is_height(label, value) for label, value in properties.items()):
+            properties |= _heights(wanted)
+            if any(_mode(one) == "absolute" for one in wanted):
+                at_altitude[folder].append(properties["name"] or "unnamed")
+        folders[folder].append((placemark.get("id"), properties, _geometry(shapes)))
+        fits[folder] |= bool(wanted)
     links = f"{name} has network links, which are not followed. Save their content into the file."
     has_links = "NetworkLink>" in text
     if has_links and not folders:
         raise InputError(links)
-    chosen = list(folders)
-    if len(folders) > 1 and request.layer != ALL_FOLDERS:
-        try:
-            chosen = [request.choose_layer(name, fits)]
-        except InputError as error:
-            raise InputError(f"{error} Or to {ALL_FOLDERS!r} for all.") from None
-    layer = layer_of((one for folder in chosen for one in folders[folder]), name, "KML", request)
-    notices = (Notice("network_links", links, "warning"),) if has_links else ()
-    return replace(layer, crs="EPSG:4326", notices=notices)
+    if "Model>" in text and not any(fits.values()):
+        raise InputError(f"{name} holds {MESHES}")
+    chosen = _chosen_folders(fits, name, request)
+    features = [one for folder in chosen for one in folders[folder]]
+    if POLYGON not in request.dimensions:
+        features = _by_name(features)
+    layer = layer_of(iter(features), name, "KML", request)
+    notices = [Notice("network_links", links, "warning")] if has_links else []
+    what = f"Placemarks of {name} whose altitude is above the sea, and was not taken as a height"
+    unused = [one for folder in chosen for one in at_altitude[folder]]
+    notices += counted("absolute_altitudes", what, unused, "warning")
+    return replace(layer, crs="EPSG:4326", notices=tuple(notices))
 
 
-def _placemarks(text: str, name: str) -> Iterator[tuple[str, Element]]:
-    """Yield each placemark, without namespaces, and the name of the folder that holds it."""
-    parser: Any = XMLPullParser(("start", "end"))
-    around: list[Element] = []
-    for start in range(0, len(text), _CHUNK):
-        parser.feed(text[start : start + _CHUNK])
-        for event, element in parser.read_events():
-            if event == "start":
-                element.tag = element.tag.rpartition("}")[2]
-                around.append(element)
-                if len(around) > limits.MAX_NESTING:
-                    raise limits.too_deep(name)
-            elif around.pop().tag == "Placemark" and around:
-                yield (around[-1].findtext("name") or "").strip() or "unnamed", element
-                around[-1].remove(element)
-    parser.close()
+def _chosen_folders(fits: dict[str, bool], name: str, request: Request) -> list[str]:
+    if len(fits) < 2 or request.layer == ALL_FOLDERS:
+        return list(fits)
+    try:
+        return [request.choose_layer(name, fits)]
+    except InputError as error:
+        raise InputError(f"{error} Or to {ALL_FOLDERS!r} for all.") from None
+
+
+def _by_name(features: list[Feature]) -> list[Feature]:
+    """Let names be the ids where they tell the placemarks apart. XML ids become a column."""
+    names = [((properties or {}).get("name") or "").strip() for _, properties, _ in features]
+    if "" in names or len(set(names)) < len({own_id for own_id, _, _ in features}):
+        return features
+    return [
+        (None, {"kml_id": own_id} | (properties or {}) if own_id else properties, geometry)
+        for own_id, properties, geometry in features
+    ]
 
 
 def _properties(placemark: Element) -> dict[str, Any]:
     properties = {"name": placemark.findtext("name")}
     properties |= {one.get("name", ""): one.findtext("value") for one in placemark.iter("Data")}
-    return properties | {one.get("name", ""): one.text for one in placemark.iter("SimpleData")}
+    properties |= {one.get("name", ""): one.text for one in placemark.iter("SimpleData")}
+    if (description := placemark.find("description")) is not None:
+        taken = {key(label) for label, value in properties.items() if not is_blank(value)}
+        listed = _listed(_markup(description))
+        properties |= {label: value for label, value in listed if key(label) not in taken}
+    return properties
+
+
+def _markup(element: Element) -> str:
+    """Return a description's HTML, which some programs write as XML and not as text."""
+    inner = (f"<{one.tag}>{_markup(one)}</{one.tag}>{one.tail or ''}" for one in element)
+    return (element.text or "") + "".join(inner)
+
+
+def _listed(description: str) -> list[tuple[str, str]]:
+    """Return the labels and values in a description."""
+    rows = [_ROW_END.split(row, maxsplit=1)[0] for row in _ROW.split(description)[1:]]
+    cells = [[_plain(cell) for cell in _CELL.split(row)[1:]] for row in rows]
+    is_across = len(cells) == 2 and len(cells[0]) == len(cells[1])
+    if is_across and (len(cells[0]) != 2 or "<td" not in rows[0].lower()):
+        cells = [list(pair) for pair in zip(*cells, strict=True)]  # A header above one row.
+    pairs = [(row[0].rstrip(": "), row[1]) for row in cells if len(row) == 2]
+    if not rows:
+        lines = (_LABELLED.fullmatch(_plain(line)) for line in _LINE_END.split(description))
+        pairs = [(line[1], line[2]) for line in lines if line]
+    # A web link is no radio link.
+    return [(label, value) for label, value in pairs if label and value and "://" not in value]
+
+
+def _plain(markup: str) -> str:
+    return " ".join(html.unescape(_TAG.sub("", markup)).split())
+
+
+def _is_height(label: str, value: Any) -> bool:
+    return bool(_HEIGHT.match(key(label))) and as_metres(value) > 0
+
+
+def _mode(shape: Element) -> str:
+    return shape.findtext("altitudeMode", "").strip()
+
+
+def _heights(shapes: list[Element]) -> dict[str, str]:
+    """Return the height of a point or a roof, or those of a line's two ends. They are metres."""
+    raised = [shape for shape in shapes if _mode(shape) in _ABOVE_GROUND]
+    holders = (
+        one for shape in raised for one in shape.iter() if one.find("coordinates") is not None
+    )
+    z = [as_number((*at, "", "")[2]) for holder in holders for at in _positions(holder)]
+    if len(raised) == 1 and raised[0].tag == "LineString" and z and z[0] != z[-1]:
+        found = {"a_height_m": z[0], "b_height_m": z[-1]}
+    else:
+        found = {"height_m": max((one for one in z if one > 0), default=0)}
+    return {label: f"{value} m" for label, value in found.items() if value > 0}
 
 
 def _geometry(shapes: list[Element]) -> Any:

@@ -1,6 +1,7 @@
 """GeoParquet, and plain Parquet tables, through pyarrow."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -39,7 +40,8 @@ def _read(stream: BinaryIO, packed: int, name: str, request: Request) -> Layer:
     groups = (about.row_group(group) for group in range(about.num_row_groups))
     limits.check_unpacked(name, packed, sum(group.total_byte_size for group in groups))
     geo = json.loads((about.metadata or {}).get(b"geo", b"{}"))
-    column = geo["primary_column"] if geo else "geometry"
+    native = _native_columns(file)
+    column = geo["primary_column"] if geo else next(iter(native), "geometry")
     details: dict[str, Any] = dict(geo["columns"][column]) if geo else {}
 
     table = file.read(use_threads=False).to_pandas(integer_object_nulls=True, use_threads=False)
@@ -53,4 +55,28 @@ def _read(stream: BinaryIO, packed: int, name: str, request: Request) -> Layer:
         blobs = only(stored, stored.notna())
     layer = from_frame(table, name, "GeoParquet", request)
     layer = layer if blobs is None else with_wkb(layer, blobs)
-    return replace(layer, crs=details.get("crs", "OGC:CRS84" if geo else None))
+    crs = details.get("crs") or native.get(column) or layer.crs
+    is_default = (geo or column in native) and "crs" not in details
+    return replace(layer, crs=crs or ("OGC:CRS84" if is_default else None))
+
+
+def _native_columns(file: Any) -> dict[str, Any]:
+    """Return the columns that Parquet's or Arrow's own types mark as geometry, with their CRSs."""
+    found = {}
+    for field in file.schema_arrow:
+        about = field.metadata or {}
+        if about.get(b"ARROW:extension:name") == b"geoarrow.wkb":
+            found[field.name] = json.loads(about.get(b"ARROW:extension:metadata") or "{}").get(
+                "crs"
+            )
+    for column in map(file.schema.column, range(len(file.schema))):
+        if str(column.logical_type).startswith(("Geometry", "Geography")):
+            # Its own JSON is not valid where the CRS holds quotes.
+            stated = re.search(
+                r"crs=(.*?)(, algorithm=\w+)?\)$", str(column.logical_type), re.DOTALL
+            )
+            crs = stated[1] if stated else ""
+            if crs.startswith("projjson:"):
+                crs = file.metadata.metadata[crs.removeprefix("projjson:").encode()].decode()
+            found[column.name] = crs.removeprefix("srid:") or found.get(column.name)
+    return found

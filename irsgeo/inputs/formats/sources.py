@@ -15,10 +15,17 @@ import pandas as pd
 
 from irsgeo.errors import InputError
 from irsgeo.inputs.formats import archives
+from irsgeo.inputs.formats.containers import (
+    is_geodatabase,
+    read_flatgeobuf,
+    read_geodatabase,
+    read_geopackage,
+)
 from irsgeo.inputs.formats.coordinates import with_geometry
 from irsgeo.inputs.formats.detection import HEAD_BYTES, format_of
+from irsgeo.inputs.formats.encodings import read_text
+from irsgeo.inputs.formats.file_sets import read_mapinfo, read_shapefile
 from irsgeo.inputs.formats.frames import from_frame
-from irsgeo.inputs.formats.gdal import read_with_gdal
 from irsgeo.inputs.formats.geojson import read_geojson
 from irsgeo.inputs.formats.kml import read_kml
 from irsgeo.inputs.formats.osm.elements import OVERPASS, XML, read_osm_xml, read_overpass
@@ -26,13 +33,14 @@ from irsgeo.inputs.formats.osm.pbf import PBF, read_pbf
 from irsgeo.inputs.formats.parquet import read_parquet
 from irsgeo.inputs.formats.spreadsheets import read_csv, read_workbook
 from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.datums import with_datum
 from irsgeo.inputs.parsing.layer import Layer, Request, Source
-from irsgeo.notices import Notice
-from irsgeo.text import decode
 
 _REMOTE = re.compile(r"^/vsi\w+[/?]|^[a-z][a-z0-9+.-]+:/|://", re.IGNORECASE)
 _TEXT_READERS = {"JSON": read_geojson, "KML": read_kml, "CSV": read_csv}
 _TEXT_READERS |= {XML: read_osm_xml, OVERPASS: read_overpass}
+_FILE_READERS = {"GeoPackage": read_geopackage, "FlatGeobuf": read_flatgeobuf, PBF: read_pbf}
+_FILE_READERS |= {"GeoParquet": read_parquet, "Shapefile": read_shapefile, "MapInfo": read_mapinfo}
 
 
 def read_layer(source: Source, request: Request) -> Layer:
@@ -48,7 +56,7 @@ def read_layer(source: Source, request: Request) -> Layer:
         raise InputError(
             f"The {request.what} should be a path or a GeoDataFrame, not a {type(source).__name__}."
         )
-    return with_geometry(layer, request)
+    return with_datum(with_geometry(layer, request), request)
 
 
 def is_extract(source: Source | None) -> bool:
@@ -81,7 +89,7 @@ def _read_path(given: str, request: Request) -> Layer:
         raise InputError(f"{cannot}: that is no file name.")
     try:
         mode = path.stat().st_mode
-        if not stat.S_ISREG(mode):
+        if not (stat.S_ISREG(mode) or is_geodatabase(path)):
             kind = "a folder. Name a file in it" if stat.S_ISDIR(mode) else "not a regular file"
             raise InputError(f"{cannot}: it is {kind}.")
         layer = _read_file(path, _printable(path.name), request, is_unpacked=False)
@@ -91,6 +99,8 @@ def _read_path(given: str, request: Request) -> Layer:
 
 
 def _read_file(path: Path, name: str, request: Request, *, is_unpacked: bool) -> Layer:
+    if path.is_dir():
+        return read_geodatabase(path, name, request)
     limits.check_size(name, path.stat().st_size, limits.MAX_FILE_BYTES)
     with path.open("rb") as stream:
         kind = format_of(stream.read(HEAD_BYTES), name)
@@ -103,30 +113,17 @@ def _read_file(path: Path, name: str, request: Request, *, is_unpacked: bool) ->
             unpack = archives.unzip if kind == "zip" else archives.decompress
             inner, request = unpack(path, name, request, Path(folder))
             return replace(_read_file(inner, name, request, is_unpacked=True), files=())
-    if kind == PBF:
-        return read_pbf(path, name, request)
-    if kind == "GeoParquet":
-        return read_parquet(path, name, request)
     if kind in _TEXT_READERS:
         return _read_text(path, name, kind, request)
-    return read_with_gdal(path, name, kind, request)
+    return _FILE_READERS[kind](path, name, request)
 
 
 def _read_text(path: Path, name: str, kind: str, request: Request) -> Layer:
     if kind != "JSON":
         limits.check_size(name, path.stat().st_size, limits.MAX_TABLE_BYTES)
-    try:
-        text, guessed = decode(path.read_bytes(), request.encoding)
-    except UnicodeError:
-        raise InputError(
-            f"{name} is not in {request.encoding}. Check {request.encoding_setting}."
-        ) from None
+    text, notices = read_text(path.read_bytes(), name, request)
     layer = _TEXT_READERS[kind](text, name, request)
-    if not guessed:
-        return layer
-    message = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, set "
-    notice = Notice("encoding", f"{message}{request.encoding_setting}.")
-    return replace(layer, notices=(notice, *layer.notices))
+    return replace(layer, notices=(*notices, *layer.notices))
 
 
 def _printable(name: str) -> str:

@@ -2,17 +2,20 @@
 
 import struct
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import shapely
 
 from irsgeo.arrays import Ints, Objects
 from irsgeo.errors import InputError
+from irsgeo.inputs.formats.detection import MESHES
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.layer import Layer
 
 _SMALLEST_BYTES = 9
-_POINT, _LINE, _POLYGON = 1, 2, 3
+_POINT, _LINE, _POLYGON, _COLLECTION = 1, 2, 3, 7
+_MESH_KINDS = (15, 16, 17)
 _HAS_Z, _HAS_M, _HAS_SRID = 1 << 31, 1 << 30, 1 << 29
 
 
@@ -20,9 +23,13 @@ def with_wkb(layer: Layer, blobs: Objects) -> Layer:
     """Return `layer` with the shapes in `blobs`, which are bytes or None."""
     shapes, odd = from_wkb(blobs, layer.name)
     lost = shapely.is_missing(shapes[odd])
+    if len(odd) and shapely.is_missing(shapes).all() and _is_mesh(blobs[odd[0]]):
+        raise InputError(f"{layer.name} holds {MESHES}")
     faults = dict.fromkeys(odd[lost].tolist(), "it is no plain point, line or polygon")
     unclosed = tuple(odd[~lost].tolist())
-    return replace(layer, shapes=shapes, faults=faults, unclosed=unclosed, is_table=False)
+    # PostGIS writes the CRS into each geometry.
+    crs = layer.crs or (int(shapely.get_srid(shapes).max(initial=0)) or None)
+    return replace(layer, shapes=shapes, crs=crs, faults=faults, unclosed=unclosed, is_table=False)
 
 
 def from_wkb(blobs: Objects, name: str) -> tuple[Objects, Ints]:
@@ -39,6 +46,13 @@ def from_wkb(blobs: Objects, name: str) -> tuple[Objects, Ints]:
     except NotImplementedError:
         raise InputError(f"{name} has curves. Export it with straight edges.") from None
     return shapes, odd
+
+
+def _is_mesh(blob: bytes) -> bool:
+    """Tell whether a geometry, or a collection's first, is a polyhedral surface or triangles."""
+    order: Literal["little", "big"] = "little" if blob[:1] == b"\x01" else "big"
+    outer, inner = ((int.from_bytes(blob[at : at + 4], order) & 0xFFFF) % 1000 for at in (1, 10))
+    return (inner if outer == _COLLECTION else outer) in _MESH_KINDS
 
 
 def _is_too_deep(blob: bytes) -> bool:

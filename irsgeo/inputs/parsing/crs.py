@@ -4,8 +4,9 @@ import json
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,10 +59,27 @@ class Reference:
         if self.is_lonlat:
             return x, y
         with _offline():
-            transformer = pyproj.Transformer.from_crs(self.crs, LONLAT, always_xy=True)
             # pyproj takes an array of one value for a scalar, which NumPy warns about.
-            lon, lat = transformer.transform(*((x.tolist(), y.tolist()) if len(x) == 1 else (x, y)))
+            lon, lat = self._transformer.transform(
+                *((x.tolist(), y.tolist()) if len(x) == 1 else (x, y))
+            )
         return np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)
+
+    def accuracy_m(self, x: float, y: float) -> float:
+        """Return the accuracy of `to_lonlat` at a place: NaN if unstated, infinite if a guess."""
+        with _offline():
+            used = self._transformer
+            if not np.isfinite(used.transform(float(x), float(y))).all():
+                return np.nan
+            with suppress(pyproj.exceptions.ProjError):  # There was only one way to choose.
+                used = used.get_last_used_operation()
+        if "ballpark" in used.description.lower():
+            return np.inf
+        return float(used.accuracy) if used.accuracy >= 0 else np.nan
+
+    @cached_property
+    def _transformer(self) -> pyproj.Transformer:
+        return pyproj.Transformer.from_crs(self.crs, LONLAT, always_xy=True)
 
 
 def on_earth(lon_deg: Floats, lat_deg: Floats) -> Bools:

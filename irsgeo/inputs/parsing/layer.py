@@ -69,6 +69,14 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Datum:
+    """A geodetic datum, and the accuracy of its shift to WGS 84: infinite if none is known."""
+
+    name: str
+    accuracy_m: float
+
+
+@dataclass(frozen=True)
 class Layer:
     """The features of one file, as written.
 
@@ -82,6 +90,7 @@ class Layer:
         lines: Each row's line in a table.
         is_table: Whether the format has no place for geometry but in its columns.
         decimal_commas: Whether the file looks written where a point may mark thousands.
+        datum: The datum in which it is read; None if it has no geometry.
     """
 
     name: str
@@ -98,6 +107,7 @@ class Layer:
     credit: str = ""
     notices: tuple[Notice, ...] = ()
     files: tuple[Path, ...] = ()
+    datum: Datum | None = None
 
     def error(self, row: int, cause: str, ids: Objects | None = None) -> InputError:
         """Return the error for one feature, named by its place and its id."""

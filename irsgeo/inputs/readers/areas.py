@@ -17,7 +17,9 @@ from irsgeo.inputs.parsing.layer import POLYGON, Request, Source
 from irsgeo.inputs.parsing.points import Region, swap_error
 from irsgeo.inputs.parsing.polygons import Vertices, made_valid, only_polygons, polygonal, repaired
 from irsgeo.inputs.parsing.tally import Tally
+from irsgeo.inputs.readers.buildings import BuildingFile
 from irsgeo.inputs.readers.placed import Placed
+from irsgeo.notices import Notice
 from irsgeo.scenario.choice import SiteSettings
 from irsgeo.scenario.outputs import BatchSettings
 
@@ -30,10 +32,13 @@ _LIMITS = {"max_cost": COST, "max_panels": COUNT, "max_total_elements": COUNT}
 # An edge that is straight in degrees bends in metres, by millimetres over this length.
 _LONGEST_EDGE_DEG = 0.005
 _LONGEST_OUTLINE_DEG = 50.0
+_TOUCH_M = 0.5
 
 
-def read_exclusions(source: Source, settings: SiteSettings, region: Region) -> Placed:
-    """Read `Inputs.exclusions`."""
+def read_exclusions(
+    source: Source, settings: SiteSettings, region: Region, city: BuildingFile | None = None
+) -> Placed:
+    """Read `Inputs.exclusions`, and warn if they touch no building of `city`."""
     crs, layer = settings.exclude_crs, settings.exclude_layer
     request = Request(
         "exclusions", (POLYGON,), limits.MAX_AREAS, "sites.exclude_", crs, layer, settings.encoding
@@ -46,7 +51,25 @@ def read_exclusions(source: Source, settings: SiteSettings, region: Region) -> P
         tally.require_some("polygons")
     table = table[tally.kept]
     table = table.iloc[natural_order(table["id"])].reset_index(drop=True)
+    if city is not None and len(table):
+        tally.notices += _idle_exclusions(table, tally.layer.name, city, settings)
     return Placed(table, tally.layer, tuple(tally.notices))
+
+
+def _idle_exclusions(
+    table: gpd.GeoDataFrame, name: str, city: BuildingFile, settings: SiteSettings
+) -> list[Notice]:
+    """Warn of zones that forbid nothing, as those in a wrong CRS do."""
+    zones, shapes = shapely.STRtree(table.geometry.to_numpy()), city.table["shape"].to_numpy()
+    outline = shapely.box(*shapely.total_bounds(shapes))
+    # The user's own sites need not be on a building.
+    hosts, reach_m = ([outline], settings.max_distance_m) if settings.path else (shapes, _TOUCH_M)
+    if zones.query(hosts, "dwithin", reach_m).size:
+        return []
+    away_km = shapely.distance(zones.geometries, outline).min() / 1000
+    away = f", and the nearest is {away_km:,.0f} km from the city" if away_km >= 1 else ""
+    message = f"No exclusion of {name} touches any building{away}. Check sites.exclude_crs."
+    return [Notice("idle_exclusions", message, "warning", len(table))]
 
 
 def read_district_areas(source: Source, settings: BatchSettings, region: Region) -> Placed:

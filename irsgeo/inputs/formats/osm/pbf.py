@@ -1,7 +1,6 @@
 """An .osm.pbf extract, read through GDAL, which drops what is not wanted as it goes."""
 
 import json
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from irsgeo.errors import InputError
-from irsgeo.inputs.formats.gdal import explained, stand_in
+from irsgeo.inputs.formats.gdal import explained, own_folder, stand_in
 from irsgeo.inputs.formats.osm.themes import THEMES, Theme, tagged_layer, whole_map_error, within
 from irsgeo.inputs.formats.wkb import from_wkb, with_wkb
 from irsgeo.inputs.parsing import limits
@@ -28,8 +27,8 @@ def read_pbf(path: Path, name: str, request: Request) -> Layer:
     """Read the buildings, trees or streets of an extract."""
     if (theme := THEMES.get(request.what)) is None:
         raise whole_map_error(name, request)
-    with tempfile.TemporaryDirectory(prefix="irsgeo-") as folder:
-        copy, settings = Path(folder, "data.pbf"), Path(folder, "osmconf.ini")
+    with own_folder() as folder:
+        copy, settings = folder / "data.pbf", folder / "osmconf.ini"
         stand_in(path, copy)
         settings.write_text(_configuration(theme), encoding="ascii")
         with _scratch_in(folder), explained(copy, name, PBF):
@@ -102,12 +101,12 @@ def _rows(
 
 
 @contextmanager
-def _scratch_in(folder: str) -> Iterator[None]:
+def _scratch_in(folder: Path) -> Iterator[None]:
     """Keep GDAL's index of a large extract out of the working folder."""
     import pyogrio
 
     before = pyogrio.get_gdal_config_option("CPL_TMPDIR")
-    pyogrio.set_gdal_config_options({"CPL_TMPDIR": folder})
+    pyogrio.set_gdal_config_options({"CPL_TMPDIR": str(folder)})
     try:
         yield
     finally:
