@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from irsgeo.inputs.readers.buildings import BuildingFile
+from irsgeo.inputs.readers.height_hints import NumericColumn, numeric_columns
 from irsgeo.inputs.readers.height_notices import columns_used
-from irsgeo.inputs.readers.heights import NumericColumn, height_unit, numeric_columns
+from irsgeo.inputs.readers.heights import height_unit
 from irsgeo.notices import Notice
 from irsgeo.scenario import FORMAT_VERSION
 from irsgeo.scenario.surroundings import BuildingSettings

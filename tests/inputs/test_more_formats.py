@@ -95,8 +95,9 @@ def placemark(kind, positions, mode="relativeToGround", more="", name="x"):
     "description",
     [
         (
-            "<![CDATA[<!DOCTYPE html><table><tr><td>Hall</td></tr><tr><td><table><tr bgcolor='#fff'>"
-            "<td>FID</td><td>0</td></tr><tr><td>Height</td>\n<td>7.5</td></tr></table></td></tr></table>]]>"
+            "<![CDATA[<!DOCTYPE html><table><tr><td>Hall</td></tr><tr><td><table><tr id='a'>"
+            "<td>FID</td><td>0</td></tr><tr><td>Height</td>\n<td>7.5</td></tr></table>"
+            "</td></tr></table>]]>"
         ),
         "&lt;table&gt;&lt;tr&gt;&lt;th&gt;height:&lt;/th&gt;&lt;td&gt;7,5&amp;nbsp;m&lt;/td&gt;",
         "<table><tr><th>use</th><th>height</th></tr><tr><td>shop</td><td>7.5</td></tr></table>",

@@ -24,7 +24,7 @@ _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,99}?encoding\s*=\s*["']([\w .
 _FROM_A_LETTER = re.compile(rb'[\x80-\xff][^\r\n\t,;"<]*')
 _WORD_SO_FAR = re.compile(rb"[A-Za-z0-9]*\Z")
 _WORD = re.compile(
-    r"[\u0800-\uffff]|[A-Za-z0-9][\xa0-\u024f]|[\xa0-\u024f][A-Za-z]"
+    r"[\u0800-\uffff]|[A-Za-z0-9][\xa0-\u036f]|[\xa0-\u024f][A-Za-z]"
     r"|[\u0386-\u03ce]{3}|[\u0401-\u045f]{3}|[\u05d0-\u05ea]{3}|[\u0621-\u06d3]{3}"
 )
 _WESTERN_SIGN = re.compile(rb"(?<=[\dm])[\xb0\xb2\xb4\xba\x92\x94](?![\x80-\xff])")

@@ -185,6 +185,8 @@ class Columns:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, list) and 1 < len(value) < 9 and set(map(type, value)) <= {str, int}:
+        return f"[{', '.join(map(str, value))}]"  # Merged features list their storeys so.
     if isinstance(value, np.number | np.bool_):
         return value.item()
     if isinstance(value, Decimal):

@@ -22,7 +22,9 @@ _SKIPS: dict[str, tuple[str, Level]] = {
     "no_area": ("with no area", "info"),
     "too_far": (f"more than {REACH} from the centre of the city", "warning"),
     "underground": ("that are underground", "info"),
-    "not_building": ("tagged building=no", "info"),
+    "not_building": ("tagged as no building, or as gone or planned", "info"),
+    "indoors": ("that are rooms in a building", "info"),
+    "untagged": ("tagged as land, roads or car parks, and not as buildings", "warning"),
     "duplicate": ("that repeat another's footprint", "info"),
     "not_allowed": ("whose irs_allowed says no", "info"),
 }

@@ -14,19 +14,18 @@ from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.formats.osm.themes import CREDIT
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.crs import Reference, check_numbers, reference_of
 from irsgeo.inputs.parsing.ids import feature_ids, given_ids
 from irsgeo.inputs.parsing.layer import POLYGON, Bounds, Layer, Request, Source
 from irsgeo.inputs.parsing.polygons import MIN_AREA_M2, Vertices, polygonal, repaired, single_parts
 from irsgeo.inputs.parsing.tally import REACH, Tally
-from irsgeo.inputs.parsing.values import YES_WORDS
 from irsgeo.inputs.readers.controls import CONTROLS, check_spelling, read_controls
 from irsgeo.inputs.readers.height_notices import ground_notices, height_notices
 from irsgeo.inputs.readers.heights import Heights, read_heights
 from irsgeo.inputs.readers.kinds import read_forbidden, read_materials, read_types
 from irsgeo.inputs.readers.overlaps import with_parts_cut_out, without_duplicates
-from irsgeo.notices import Notice
+from irsgeo.inputs.readers.standing import find_parts, skip_what_does_not_stand
+from irsgeo.notices import Notice, counted
 from irsgeo.scenario.surroundings import BuildingSettings
 
 _ID_COLUMNS = (
@@ -35,8 +34,7 @@ _ID_COLUMNS = (
 )
 _NAME_COLUMNS = ("name", "names.primary", "building_name", "nom", "name:en")
 _WITHOUT_WALLS = ("roof", "carport", "construction", "canopy")
-_LAND_TAGS = ("landuse", "leisure", "natural", "highway", "boundary")
-_NO = ("no", "false", "0")
+_WALL_FACES, _WALL_LEAN_M = 3, 0.01
 _TYPES = {"id": str, "part": int, "name": str, "height_m": float, "min_height_m": float}
 _TYPES |= {"height_source": str, "has_walls": bool} | dict.fromkeys(CONTROLS, float)
 _TYPES |= {"irs_allowed": bool, "type": str, "material": str, "ground_m": float, "forbidden": str}
@@ -90,12 +88,12 @@ def read_buildings(
             "of their place, and that longitude comes before latitude."
         )
     reference = reference_of(layer, request)
-    heights = read_heights(layer.columns, settings)
-    ids, id_notices = feature_ids(layer, _given_ids(layer, settings), heights.height_m)
+    given = _given_ids(layer, settings)
+    is_part = find_parts(layer.columns, given)
+    heights = read_heights(layer.columns, settings, is_part)
+    ids, id_notices = feature_ids(layer, given, heights.height_m)
     tally = Tally(layer, ids)
-    is_part = _is_part(layer.columns)
-    tally.skip("underground", _is_underground(layer.columns))
-    tally.skip("not_building", layer.columns.has_word(["building"], _NO) & ~is_part)
+    skip_what_does_not_stand(tally, heights, is_part)
     shapes, frame = _footprints(tally, request, reference)
 
     forbidden, forbid_notices = read_forbidden(layer, forbid or {})
@@ -105,11 +103,11 @@ def read_buildings(
     table, cut = with_parts_cut_out(table)
     table = _by_position(table) if len(cut) else table
     tally.note("parts", f"Outlines of {layer.name} replaced by their parts where covered", cut)
-    _note_doubts(tally, table, heights, is_part)
+    _note_doubts(tally, table, heights)
     notices = (
         *layer.notices,
         *height_notices(table, layer, reference, settings),
-        *ground_notices(table, heights, layer.name, settings),
+        *ground_notices(table, heights, layer, settings),
         *tally.notices,
         *forbid_notices,
         *id_notices,
@@ -141,17 +139,6 @@ def _given_ids(layer: Layer, settings: BuildingSettings) -> Objects:
     return layer.columns.texts(*layer.columns.named(settings.id_column, "buildings.id_column"))
 
 
-def _is_underground(columns: Columns) -> Bools:
-    tagged = columns.has_word(["location", "parking"], ["underground"])
-    return tagged | columns.has_word(["is_underground", "underground"], [*YES_WORDS, "1"])
-
-
-def _is_part(columns: Columns) -> Bools:
-    stated = columns.texts(*columns.find("building:part")) != ""
-    tagged: Bools = stated & ~columns.has_word(["building:part"], [*_NO, "none", "null"])
-    return tagged | columns.has_word(["type"], ["building_part"])
-
-
 def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[Objects, LocalFrame]:
     layer = tally.layer
     shapes = polygonal(tally)
@@ -165,9 +152,23 @@ def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[O
     if far[tally.kept].all():
         raise InputError(f"The polygons of {layer.name} each span more than {REACH}. {mend}")
     tally.skip("too_far", far)
+    _note_meshes(tally, shapes)
     shapes = repaired(tally, shapes)
     tally.require_some("building polygons")
     return shapes, frame
+
+
+def _note_meshes(tally: Tally, shapes: Objects) -> None:
+    """Warn of solids, which show from above by the walls: faces with length but no area."""
+    several = np.flatnonzero(shapely.get_num_geometries(shapes) > _WALL_FACES)
+    faces, owner = single_parts(shapes[several])
+    is_wall = shapely.area(faces) < _WALL_LEAN_M * shapely.length(faces) / 2
+    meshes = several[np.bincount(owner[is_wall], minlength=len(several)) >= _WALL_FACES]
+    what = (
+        f"Features of {tally.layer.name} that are 3D building meshes, of which the outline from "
+        "above was taken, but no height"
+    )
+    tally.note("meshes", what, meshes, "warning")
 
 
 def _table(
@@ -210,8 +211,8 @@ def _by_position(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[np.lexsort((*traits, *place[::-1]))].reset_index(drop=True)
 
 
-def _note_doubts(tally: Tally, table: pd.DataFrame, heights: Heights, is_part: Bools) -> None:
-    name, columns, feature = tally.layer.name, tally.layer.columns, table["feature"].to_numpy()
+def _note_doubts(tally: Tally, table: pd.DataFrame, heights: Heights) -> None:
+    name, feature = tally.layer.name, table["feature"].to_numpy()
     what = f"Buildings of {name} whose height or storeys could not be read, and fell back"
     tally.note("unreadable_heights", what, heights.unreadable, "warning")
     what = (
@@ -223,7 +224,5 @@ def _note_doubts(tally: Tally, table: pd.DataFrame, heights: Heights, is_part: B
     tally.note("no_walls", what, feature[~table["has_walls"]])
     what = f"Raised parts of {name}, which block down to the ground"
     tally.note("raised", what, feature[table["min_height_m"] > 0])
-    if (land := columns.texts(*columns.find(*_LAND_TAGS)) != "").any():
-        tagged = (columns.texts(*columns.find("building")) != "") | is_part
-        what = f"Polygons of {name} tagged as land or roads, which were taken as buildings"
-        tally.note("untagged", what, land & ~tagged & tagged.any(), "warning")
+    what = f"Columns of {name} taken as the roof's lowest point, not as a raised floor"
+    tally.notices += counted("height_statistics", what, heights.statistics)

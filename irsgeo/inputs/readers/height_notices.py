@@ -8,12 +8,14 @@ import pandas as pd
 from irsgeo.inputs.parsing.crs import Reference
 from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
-from irsgeo.inputs.readers.heights import Heights, height_unit, numeric_columns
+from irsgeo.inputs.readers.elevations import names_elevation
+from irsgeo.inputs.readers.height_hints import numeric_columns, roof_and_ground
+from irsgeo.inputs.readers.heights import Heights, height_unit
 from irsgeo.notices import Notice, counted
 from irsgeo.scenario.surroundings import BuildingSettings
 
 _PLAUSIBLE_MEDIAN_M = (2.5, 45.0)
-_HIGHEST_STOREY_M = 7.5
+_LOWEST_STOREY_M, _HIGHEST_STOREY_M = 1.5, 7.5
 _UNIT_NAMES = {"m": "metres", "ft": "feet"}
 
 
@@ -40,15 +42,31 @@ def height_notices(
         notices += counted("default_heights", what, ids, "warning" if most else "info")
     if doubt := _doubt(table, reference, settings):
         notices.append(Notice("implausible_heights", f"{layer.name}: {doubt}", "warning"))
-    return notices
+    return notices + _contradictions(table, layer.name)
+
+
+def _contradictions(table: pd.DataFrame, name: str) -> list[Notice]:
+    """Name the buildings whose height cannot hold their storeys, or is far too much for them."""
+    stated = table[(table["height_source"] == "height") & (table["levels"] > 1)]
+    storey_m = stated["height_m"] / stated["levels"]
+    # A church or a hall is tall with few storeys.
+    odd = (storey_m < _LOWEST_STOREY_M) | (
+        (storey_m > 2 * _HIGHEST_STOREY_M) & (stated["levels"] > 4)
+    )
+    what = f"Buildings of {name} whose height, which was used, contradicts their storeys"
+    ids = shortest_first(stated["id"][odd])
+    if ids:
+        what += f" (the first has {storey_m[stated['id'] == ids[0]].iloc[0]:.2g} m a storey)"
+    return counted("contradictory_heights", what, ids, "warning")
 
 
 def ground_notices(
-    table: pd.DataFrame, heights: Heights, name: str, settings: BuildingSettings
+    table: pd.DataFrame, heights: Heights, layer: Layer, settings: BuildingSettings
 ) -> list[Notice]:
     """Say how heights were read beside `buildings.ground_column`, and who has no ground."""
+    name = layer.name
     if not (ground := settings.ground_column):
-        return []
+        return _unsaid_elevations(table, layer, settings)
     notices = []
     for column in columns_used(table, "height"):
         is_elevation, is_unsure = column in heights.elevations, column in heights.unsure
@@ -62,6 +80,24 @@ def ground_notices(
     lacking = shortest_first(table["id"].to_numpy()[table["ground_m"].isna()])
     what = f"Buildings of {name} with no elevation in {ground}"
     return notices + counted("no_ground", what, lacking, "warning")
+
+
+def _unsaid_elevations(
+    table: pd.DataFrame, layer: Layer, settings: BuildingSettings
+) -> list[Notice]:
+    """Warn where the column that the user named seems to count from the sea."""
+    if not settings.height_column or settings.height_is_elevation is False:
+        return []
+    used = columns_used(table, "height")
+    pair = roof_and_ground(layer.columns, used) if used else None
+    if not (pair or any(map(names_elevation, used))):
+        return []
+    message = (
+        f"{used[0]} in {layer.name} looks like the roof's elevation, not its height. Set "
+        f"buildings.ground_column{f' = {pair[1]}' if pair else ''}, or else "
+        "buildings.height_is_elevation = false."
+    )
+    return [Notice("height_datum", message, "warning")]
 
 
 def _sources(table: pd.DataFrame, name: str, settings: BuildingSettings) -> str:
@@ -82,6 +118,13 @@ def _none_found(layer: Layer, settings: BuildingSettings) -> str:
     found = f"No height was found in {layer.name}, so every building is taken to be "
     found += f"{settings.default_height_m:g} m tall."
     hints = [f"{one.name} (median {one.median:g})" for one in numeric_columns(layer.columns)]
+    if pair := roof_and_ground(layer.columns):
+        found += (
+            f" For a roof's elevation less the ground's, set buildings.height_column = {pair[0]} "
+            f"and buildings.ground_column = {pair[1]}."
+        )
+    if pair and not hints:
+        return found
     if not hints:
         return f"{found} Change that with buildings.default_height_m."
     return (

@@ -10,7 +10,7 @@ import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.errors import InputError
-from irsgeo.inputs.parsing.columns import Columns, key
+from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.fields import unit_of
 from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M, MAX_LEVELS
 from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, is_blank
@@ -22,20 +22,20 @@ HEIGHT_COLUMNS = (
     *("measuredHeight", "hauteur", "höhe", "hoehe", "gebäudehöhe", "hoogte", "altura", "altezza"),
     *("hgt_agl", "hgt_median_m", "height_agl", "height_metres", "height_meters", "render_height"),
     *("heightroof", "height_roof", "height_ft", "height_feet", "building_height_ft", "est_height"),
+    *("heightAboveGround", "height_above_ground_m"),
 )
 LEVELS_COLUMNS = (
     *("building:levels", "levels", "num_floors", "floors", "floor", "storeys", "stories"),
     *("storeysAboveGround", "num_stories", "num_storeys", "num_levels", "number_of_floors"),
     *("floor_count", "nombre_d_etages", "nb_etages", "etages", "geschosse"),
+    *("numberOfFloorsAboveGround", "floors_above_ground", "number_of_storeys"),
 )
 _BASE_HEIGHTS = ("min_height", "min_height_m", "building:min_height", "render_min_height")
 _BASE_LEVELS = ("building:min_level", "min_level", "min_floor")
-# Elevations, clearances, storey numbers and the like, which must not be offered as heights.
-_NO_HEIGHT = re.compile(
-    r"altitude|elev|ground|^roof(height|levels)|^b3h|^maxheight$|^minheight|minlevel|^level$"
-    r"|^layer$|^irs|^shape|area|^f?id$|^objectid|^osm|^addr|^version$"
-)
-_MOST_HINTS = 12
+_STATISTICS = ("max_height", "avg_height", "mean_height", "median_height", "average_height")
+# No town floats, so this many buildings that are nearly all raised are none.
+_A_TOWN = 20
+_LIST_OF_NUMBERS = re.compile(r"""[\[({][\d\s.,;'"m]*[\])}]|\d+(, ?\d+){2,}|\d+(, \d+)+""")
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Heights:
         ground_m: The elevation in `buildings.ground_column`, or NaN.
         elevations: The columns that held the roofs' elevations, so that the ground was taken off.
         unsure: The columns that could as well be heights as elevations.
+        no_storeys: Where the storeys are given as 0.
+        statistics: The columns like `MIN_HEIGHT` that were not taken as the underside.
     """
 
     height_m: Floats
@@ -63,17 +65,8 @@ class Heights:
     ground_m: Floats
     elevations: tuple[str, ...]
     unsure: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class NumericColumn:
-    """A column whose numbers could be heights or storeys: how many are above 0, and which."""
-
-    name: str
-    count: int
-    median: float
-    maximum: float
-    whole: bool
+    no_storeys: Bools
+    statistics: tuple[str, ...]
 
 
 def height_unit(column: str, settings: BuildingSettings) -> str:
@@ -81,11 +74,11 @@ def height_unit(column: str, settings: BuildingSettings) -> str:
     return settings.height_unit or unit_of(column)
 
 
-def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
+def read_heights(columns: Columns, settings: BuildingSettings, is_part: Bools) -> Heights:
     """Work out every feature's height."""
 
     def metres(name: str) -> Callable[[Any], float]:
-        return partial(as_metres, unit_m=UNIT_M[height_unit(name, settings)])
+        return partial(_as_height_m, unit_m=UNIT_M[height_unit(name, settings)])
 
     heights = _chosen(columns, settings.height_column, "height_column", HEIGHT_COLUMNS)
     storeys = _chosen(columns, settings.levels_column, "levels_column", LEVELS_COLUMNS)
@@ -100,8 +93,10 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
     }
     datums = {name: ground_m for name, (is_elevation, _) in verdicts.items() if is_elevation}
     stated_m, height_column, bad_height = _first(columns, heights, metres, MAX_HEIGHT_M, datums)
-    levels, levels_column, bad_levels = _first(columns, storeys, lambda _: as_levels, MAX_LEVELS)
-    base_m, in_m, _ = _first(columns, columns.find(*_BASE_HEIGHTS), metres, MAX_HEIGHT_M)
+    levels, levels_column, bad_levels = _first(columns, storeys, lambda _: _as_storeys, MAX_LEVELS)
+    statistics = _floor_statistics(columns, is_part)
+    bases = [one for one in columns.find(*_BASE_HEIGHTS) if one not in (*statistics, *heights)]
+    base_m, in_m, _ = _first(columns, bases, metres, MAX_HEIGHT_M)
     base_level, in_levels, _ = _first(
         columns, columns.find(*_BASE_LEVELS), lambda _: as_levels, MAX_LEVELS
     )
@@ -126,23 +121,37 @@ def read_heights(columns: Columns, settings: BuildingSettings) -> Heights:
         ground_m=ground_m,
         elevations=tuple(datums),
         unsure=tuple(name for name, (_, is_sure) in verdicts.items() if not is_sure),
+        no_storeys=columns.has_word(storeys, ["0", "0.0"]),
+        statistics=tuple(statistics),
     )
 
 
-def numeric_columns(columns: Columns) -> tuple[NumericColumn, ...]:
-    """Return the columns that could hold heights or storeys, the fullest first."""
+def _as_storeys(value: Any) -> float:
+    return as_levels(_unlisted(value))
+
+
+def _as_height_m(value: Any, unit_m: float) -> float:
+    return as_metres(_unlisted(value), unit_m)
+
+
+def _unlisted(value: Any) -> Any:
+    """Write the lists that merged features leave, `['1', '2']` or `4,5,6`, as `4;5;6`."""
+    if type(value) is str and len(value) < 64 and _LIST_OF_NUMBERS.fullmatch(value):
+        return ";".join(re.findall(r"[\d.]+", value))
+    return value
+
+
+def _floor_statistics(columns: Columns, is_part: Bools) -> list[str]:
+    """Return the columns like `MIN_HEIGHT` that hold the roof's lowest point, not the underside."""
     found = []
-    for name in columns.names:
-        if _NO_HEIGHT.search(key(name)) or not columns.is_usable(name):
-            continue
-        numbers = columns.numbers(name, as_metres)
-        positive = numbers[numbers > 0]
-        # Flags never pass 1, and years and ids lie too high.
-        if len(positive) and positive.max() > 1 and np.median(positive) <= MAX_HEIGHT_M / 2:
-            whole = bool((positive == np.round(positive)).all())
-            median, maximum = float(np.median(positive)), float(positive.max())
-            found.append(NumericColumn(name, len(positive), median, maximum, whole))
-    return tuple(sorted(found, key=lambda column: -column.count)[:_MOST_HINTS])
+    for name in columns.find("min_height", "min_height_m"):
+        raised = (columns.numbers(name, as_metres) > 0)[~is_part]
+        # OpenStreetMap's `maxheight` is a clearance, and no statistic.
+        others = [one for one in columns.find(*_STATISTICS) if not one.endswith("maxheight")]
+        least = 0.5 if others else 0.9 if len(raised) >= _A_TOWN else 1
+        if len(raised) and raised.mean() > least:
+            found.append(name)
+    return found
 
 
 def _ground(columns: Columns, settings: BuildingSettings, heights: list[str]) -> Floats:
