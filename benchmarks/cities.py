@@ -11,7 +11,7 @@ import irsgeo
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs import read_inputs
 from irsgeo.optimize.serve import ServeProblem
-from irsgeo.planning.paths.survey import survey
+from irsgeo.planning.paths.start import survey
 from irsgeo.planning.problem.selection import serve_problem
 from irsgeo.starter import HELSINKI
 
@@ -119,4 +119,4 @@ def _serve_problem(
 ) -> ServeProblem:
     scenario = irsgeo.load_scenario(None, overrides)
     inputs = read_inputs(scenario, buildings=buildings, terminals=terminals)
-    return serve_problem(survey(inputs, scenario), scenario)
+    return serve_problem(survey(inputs, scenario), scenario.budget)

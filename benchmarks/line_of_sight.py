@@ -75,8 +75,9 @@ def compare(name: str, buildings: gpd.GeoDataFrame, points: gpd.GeoDataFrame) ->
 def our_sight(shapes: Objects, heights_m: Floats, ends_m: Floats) -> tuple[City, Sight]:
     """Build the city and look from every terminal."""
     city = build_city(shapes, heights_m, np.zeros(len(shapes)), np.ones(len(shapes), bool))
-    groups = look_in_groups(cut_columns(city, SPACING_M), Points(*ends_m.T), REACH_M, HEIGHTS_M[-1])
-    first, *others = (part for _, part in groups)
+    ends, top_m = Points(*ends_m.T, np.zeros(len(ends_m))), np.full(len(ends_m), HEIGHTS_M[-1])
+    groups = look_in_groups(cut_columns(city, SPACING_M), ends, REACH_M, top_m)
+    first, *others = (view.sight for _, view in groups)
     return city, first.join(*others)
 
 
@@ -86,7 +87,7 @@ def list_rays(city: City, ends_m: Floats) -> Rays:
     column = np.repeat(np.arange(columns.wall_start[-1]), len(HEIGHTS_M))
     wall = columns.wall_of(column)
     sites_m = np.column_stack((*columns.position(column, wall), np.resize(HEIGHTS_M, len(wall))))
-    real = (sites_m[:, 2] < city.height_m[walls.building[wall]]) & (city.holder(*sites_m.T) < 0)
+    real = (sites_m[:, 2] < city.roof_m[walls.building[wall]]) & (city.holder(*sites_m.T) < 0)
     column, wall, sites_m = column[real], wall[real], sites_m[real]
 
     terminal, site = shapely.STRtree(shapely.points(sites_m[:, :2])).query(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+Complexes: TypeAlias = NDArray[np.complex128]
 Objects: TypeAlias = NDArray[np.object_]
 
 
@@ -49,6 +50,12 @@ def expand_ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
     owner = np.repeat(np.arange(len(count)), count)
     shift = start - (np.cumsum(count) - count)
     return owner, np.arange(len(owner)) + shift[owner]
+
+
+def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Return where each wanted value starts among sorted keys, and how often it is there."""
+    first = np.searchsorted(keys, wanted)
+    return first, np.searchsorted(keys, wanted, "right") - first
 
 
 def first_in_group(group: Ints, *keys: Floats | Ints | Bools) -> Ints:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 import geopandas as gpd
 import pandas as pd
 
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.scene import Scene
 from irsgeo.notices import Notice
 from irsgeo.optimize.choice import Status
 from irsgeo.scenario import Scenario
@@ -24,6 +26,49 @@ class Summary:
     existing: int
     elements: int
     cost: float
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How much is covered, in links or customers, metres of street, or square metres of ground."""
+
+    unit: Literal["links", "m", "m2"]
+    total: float
+    without_panels: float
+    with_panels: float
+
+    def __str__(self) -> str:
+        unit = {"links": "", "m": " m", "m2": " m²"}[self.unit]
+        headline = f"{self.with_panels:,.0f} of {self.total:,.0f}{unit} covered"
+        gained = f"{self.with_panels:,.0f}" != f"{self.without_panels:,.0f}"
+        return headline + f", up from {self.without_panels:,.0f}" * gained
+
+
+@dataclass(frozen=True)
+class Hint:
+    """A change of settings, and the least that it gives.
+
+    Attributes:
+        what: The change in words.
+        set: The change as overrides for `load_scenario`.
+        links_gained: More links, customers or points that are covered.
+        coverage_gained: The same in the unit of the coverage.
+        cost_saved: 0 promises no saving: covering more may well cost more.
+    """
+
+    what: str
+    set: Mapping[str, Any]
+    links_gained: int
+    coverage_gained: float
+    cost_saved: float
+
+
+class BudgetLine(NamedTuple):
+    """A term of the link budget: its column, its name for people, and 1 for a gain or -1."""
+
+    column: str
+    label: str
+    sign: int
 
 
 @dataclass(frozen=True)
@@ -50,8 +95,8 @@ class Backdrop:
     """What the reports draw around a plan. Geometries are in `frame`, in metres.
 
     Attributes:
-        frame: The local frame.
-        buildings: `Inputs.buildings`.
+        scene: The buildings, the ground and the foliage.
+        trees: `Inputs.trees`.
         exclusions: `Inputs.exclusions`.
         facades: Each facade that holds a panel or a site, as a line that runs from left to right
             as seen from the street: `id`, `building`, `length_m`, `height_m` (its roof),
@@ -60,17 +105,33 @@ class Backdrop:
             there at its largest size: `link`, `facade` (empty if on no wall), `site`, `x_m`,
             `y_m`, `height_m`, `elements`, `margin_db` (of that panel alone; NaN if it cannot reach
             the target at any power) and `log10_neg_beta` (log10 of −β, Eq. (17)).
+        points: An area's points, or None: `x_m`, `y_m`, `size`, `threshold_db`, `free_sinr_db` and
+            `sinr_db` (without and with the panels; NaN with no path), and, empty unless it is
+            covered, `route`, `hub` and `panel`.
+        budget_lines: The terms of a link budget, in order. Each route has some of them.
         credit: Whose buildings these are; may be empty.
         files: The inputs, which no result may replace.
     """
 
-    frame: LocalFrame
-    buildings: gpd.GeoDataFrame
+    scene: Scene
+    trees: gpd.GeoDataFrame | None
     exclusions: gpd.GeoDataFrame
     facades: gpd.GeoDataFrame
     alternatives: pd.DataFrame
+    points: pd.DataFrame | None
+    budget_lines: tuple[BudgetLine, ...]
     credit: str
     files: tuple[Path, ...]
+
+    @property
+    def frame(self) -> LocalFrame:
+        """The local frame."""
+        return self.scene.frame
+
+    @property
+    def buildings(self) -> gpd.GeoDataFrame:
+        """`Inputs.buildings`."""
+        return self.scene.buildings
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +149,11 @@ class PlanResult:
         links: One straight line a link.
         paths: One line, terminal to panel to terminal, for each panel that a link can use.
         sites: One point for each site that some link can use.
+        coverage: How much is covered without and with the panels.
+        hints: The changes that would cover more or cost less, the best first.
+        free_paths: One line for each link's clear line, and one for its best wall path.
+        hubs: One point a hub or sector.
+        materials: The bill of materials.
     """
 
     scenario: Scenario = field(repr=False)
@@ -98,6 +164,11 @@ class PlanResult:
     links: gpd.GeoDataFrame = field(repr=False)
     paths: gpd.GeoDataFrame = field(repr=False)
     sites: gpd.GeoDataFrame = field(repr=False)
+    coverage: Coverage
+    hints: tuple[Hint, ...] = field(repr=False)
+    free_paths: gpd.GeoDataFrame = field(repr=False)
+    hubs: gpd.GeoDataFrame = field(repr=False)
+    materials: pd.DataFrame = field(repr=False)
     _backdrop: Backdrop = field(repr=False)
 
 

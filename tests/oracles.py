@@ -7,6 +7,7 @@ import pytest
 import shapely
 from scipy import integrate, optimize
 
+from tests import edge_oracle
 from tests.towns import in_metres
 
 
@@ -44,13 +45,14 @@ def log_outage(u, elements):
     return min(peak + math.log(area / math.pi), 0)
 
 
-def path_u(radio, distances_m, cosines):
+def path_u(radio, distances_m, cosines, edge_loss_db=0):
     """The link budget in watts, as the model's page states it."""
 
     def ratio(decibels):
         return 10 ** (decibels / 10)
 
-    gain = 1 / ratio(radio.panel_loss_db + radio.margin_db)
+    gas_db = edge_oracle.gas_db(radio, sum(distances_m))
+    gain = 1 / ratio(radio.panel_loss_db + radio.margin_db + gas_db + edge_loss_db)
     for distance_m, cos in zip(distances_m, cosines, strict=True):
         area_m2 = (299_792_458 / (radio.frequency_ghz * 1e9) / 2) ** 2
         at_1_m = radio.a0 if radio.model == "paper" else area_m2 * cos / (4 * math.pi)
@@ -109,12 +111,13 @@ def check_plan(plan, buildings):
     assert (panels["facade"].value_counts() <= scenario.sites.max_per_facade).all()
     for panel in panels.itertuples():
         check_on_wall(panel, buildings)
+    edge_loss_db = plan.paths.set_index(["link", "panel"])["edge_loss_db"].to_dict()
     for link in in_metres(plan.links).itertuples():
-        _check_link(link, panels, buildings, scenario)
+        _check_link(link, panels, buildings, scenario, edge_loss_db)
     assert plan.summary.served == (plan.links["status"] == "served").sum()
 
 
-def _check_link(link, panels, buildings, scenario):
+def _check_link(link, panels, buildings, scenario, reported_db):
     shapes, heights = buildings.geometry.to_numpy(), buildings["height"].to_numpy()
     ends = [
         (*xy, up)
@@ -125,7 +128,8 @@ def _check_link(link, panels, buildings, scenario):
     if link.status == "direct":
         assert (link.blocked_by, link.panels) == ("", [])
         return
-    usable, total, limits = set(), 0, scenario.sites
+    usable, total, limits = {}, 0, scenario.sites
+    edges, owner = edge_oracle.edges_of(shapes)
     for panel in panels.itertuples():
         distances_m, cosines = hops(panel, ends)
         at = (*panel.geometry.coords[0], panel.height_m)
@@ -134,15 +138,22 @@ def _check_link(link, panels, buildings, scenario):
             and cosines.min() > math.cos(math.radians(limits.max_incidence_deg))
             and all(is_clear(shapes, heights, end, at) for end in ends)
         ):
-            usable.add(panel.id)
+            edge_db = edge_oracle.hop_edge_loss_db(scenario.radio, edges, heights[owner], ends, at)
+            # The outage is so steep that the walk's last digits would show in it.
+            stated_db = reported_db.get((link.id, panel.id), edge_db)
+            assert stated_db == pytest.approx(edge_db, abs=0.02)
             u, blockage = (
-                path_u(scenario.radio, distances_m, cosines),
+                path_u(scenario.radio, distances_m, cosines, stated_db),
                 scenario.radio.blockage_probability,
             )
             # Twice the mean of the sum is an outage of 1 to every digit that is compared.
             own = 0 if u > 1.6 * panel.elements + 20 else log_outage(u, panel.elements)
-            total += math.log(blockage + (1 - blockage) * math.exp(own)) if blockage else own
-    assert set(link.panels) == usable
-    if usable:
+            own = math.log(blockage + (1 - blockage) * math.exp(own)) if blockage else own
+            usable[panel.id], total = own / math.log(link.target_outage), total + own
+    assert {name for name, share in usable.items() if share > 1e-5} <= set(link.panels)
+    assert set(link.panels) <= set(usable)
+    if link.status == "served" and scenario.solve.objective == "serve":
+        assert min(usable[name] for name in link.panels) > 1e-7
+    if link.panels:
         assert link.log10_outage * math.log(10) == pytest.approx(total, rel=2e-3, abs=2e-3)
     assert (link.status == "served") == (total <= math.log(link.target_outage))

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.geometry.sites import Points, panel_width_m
+from irsgeo.geometry.sites import panel_width_m, points_of
 from irsgeo.inputs.records import Inputs
 from irsgeo.planning.scene.terminals import cover_m
 from irsgeo.radio.link_budget import pitch_m
@@ -90,12 +90,12 @@ class IndexedCity:
 
     @cached_property
     def _existing(self) -> "_Index":
-        return _Index(Points.of(self.inputs.existing).points)
+        return _Index(points_of(self.inputs.existing))
 
     @cached_property
     def _sites(self) -> "_Index":
         sites = self.inputs.sites
-        return _Index(np.empty(0, object) if sites is None else Points.of(sites).points)
+        return _Index(np.empty(0, object) if sites is None else points_of(sites))
 
 
 class _Index:

@@ -13,10 +13,12 @@ from scipy.sparse import coo_array
 
 from irsgeo.batch.jobs import Job, VariantCity
 from irsgeo.batch.outcomes import Outcome, Panel
-from irsgeo.geometry.sites import Points
+from irsgeo.geometry.sites import points_of
 
 Place: TypeAlias = str | int
 _BORROWED_COLUMNS = ("facade", "site", "lon", "lat", "height_m", "azimuth_deg", "elements")
+# Batches that the first release stored lack these.
+_LATER_COLUMNS = {"turn_deg": 0.0, "product": ""}
 
 
 class SharedSites:
@@ -60,7 +62,9 @@ class SharedSites:
         With all of those as existing, one replan clashes with no earlier district.
         """
         panels = [
-            {"id": rival.city_id(panel["id"])} | {key: panel[key] for key in _BORROWED_COLUMNS}
+            {"id": rival.city_id(panel["id"])}
+            | {key: panel[key] for key in _BORROWED_COLUMNS}
+            | {key: panel.get(key, blank) for key, blank in _LATER_COLUMNS.items()}
             for rival in self._rivals[job]
             if (final := settled[rival])
             for panel in final.new_panels
@@ -84,7 +88,7 @@ def _poles(city: VariantCity) -> dict[str, int]:
         return {}
     from scipy.sparse.csgraph import connected_components
 
-    points, width_m = Points.of(sites).points, indexed.widest_panel_m(city.variant.scenario)
+    points, width_m = points_of(sites), indexed.widest_panel_m(city.variant.scenario)
     one, other = shapely.STRtree(points).query(points, "dwithin", distance=width_m)
     near = coo_array((np.ones(len(one)), (one, other)), shape=(len(points), len(points)))
     pole = connected_components(near, directed=False)[1]

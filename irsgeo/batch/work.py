@@ -15,7 +15,7 @@ import shapely
 
 from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
 from irsgeo.errors import InputError
-from irsgeo.inputs.readers.placed import PANEL_TYPES
+from irsgeo.inputs.readers.placed import EXISTING_TYPES
 from irsgeo.inputs.records import Inputs
 from irsgeo.planning.plan import Plan
 from irsgeo.planning.planner import plan_inputs
@@ -109,13 +109,13 @@ def _with_existing(inputs: Inputs, borrowed: list[Panel]) -> Inputs:
     """Add borrowed panels to the existing ones, each with the `facade` that it is on."""
     panels = pd.DataFrame(borrowed)
     x_m, y_m = inputs.frame.to_metres(*panels[["lon", "lat"]].to_numpy(float).T)
-    panels = panels.assign(x_m=x_m, y_m=y_m).astype(PANEL_TYPES)
+    panels = panels.assign(x_m=x_m, y_m=y_m).astype(EXISTING_TYPES)
     sites = inputs.sites
     if sites is not None:
         # A site on no wall would be aimed anew, and then seem to be free beside its own panel.
         aimed = panels[panels["facade"] == ""].set_index("site")["azimuth_deg"]
         sites = sites.assign(azimuth_deg=sites["azimuth_deg"].fillna(sites["id"].map(aimed)))
-    panels = panels[[*PANEL_TYPES, "facade"]]
+    panels = panels[[*EXISTING_TYPES, "facade"]]
     existing = pd.concat([inputs.existing, panels]) if len(inputs.existing) else panels
     return replace(inputs, sites=sites, existing=existing)
 

@@ -1,28 +1,41 @@
-"""A city: prisms on flat ground, with their walls, facades and a spatial index."""
+"""A city: prisms on the ground, with their walls, facades and a spatial index."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.corridors import Corridors
 from irsgeo.geometry.facades import Facades, join_facades
+from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.terrain import bulge_m, outline_ground_m
 from irsgeo.geometry.walls import Walls, cut_walls
+
+Base: TypeAlias = Literal["mean", "lowest", "highest"]
+
+_CELL_M = 8.0
 
 
 @dataclass(frozen=True)
 class City:
-    """Every building blocks from the ground to `height_m`, so no error gives a false clear line.
+    """Every building blocks from the ground to its roof, so no error gives a false clear line.
 
     Attributes:
-        min_height_m: Where a raised building's walls begin.
+        ground: The elevation of the ground; None where it is flat, at 0.
+        roof_m: The elevation of each flat roof: that of `base_m`, plus the building's height.
+        floor_m: The elevation at which a raised building's walls begin; -inf for the others.
         has_walls: False for a canopy and the like, which hosts nothing.
         centre_x_m: With `centre_y_m` and `radius_m`, a circle around the footprint.
     """
 
     footprints: Objects
-    height_m: Floats
-    min_height_m: Floats
+    ground: Raster | None
+    base_m: Floats
+    roof_m: Floats
+    floor_m: Floats
     has_walls: Bools
     centre_x_m: Floats
     centre_y_m: Floats
@@ -31,32 +44,64 @@ class City:
     walls: Walls
     facades: Facades
 
+    @cached_property
+    def corridors(self) -> Corridors:
+        """An index of the walls."""
+        walls = self.walls
+        start_m, end_m = np.array([[walls.x0_m, walls.y0_m], [walls.x1_m, walls.y1_m]])
+        return Corridors.of(start_m.T, end_m.T, 0.0, _CELL_M)
+
+    def ground_at(self, x_m: Floats, y_m: Floats) -> Floats:
+        """Return the ground's elevation; beyond the raster, the nearest that is known."""
+        return np.zeros(len(x_m)) if self.ground is None else self.ground.nearest(x_m, y_m)
+
+    def highest_ground_m(self, x_m: Floats, y_m: Floats, reach_m: float) -> Floats:
+        """Return a bound on the ground's elevation around some points."""
+        here_m = self.ground_at(x_m, y_m)
+        if self.ground is None:
+            return here_m
+        return np.fmax(self.ground.highest_near(x_m, y_m, reach_m), here_m)
+
+    def bulge_m(self, length_m: Floats, fraction: Floats) -> Floats | float:
+        """Return how far the earth rises toward rays. Flat ground is truly flat."""
+        return 0.0 if self.ground is None else bulge_m(length_m, fraction)
+
     def around(self, x_m: Floats, y_m: Floats, reach_m: float) -> tuple[Ints, Ints]:
         """Pair points, in order, with the buildings that may lie within reach, and a few more."""
         boxes = shapely.box(x_m - reach_m, y_m - reach_m, x_m + reach_m, y_m + reach_m)
         point, building = self.tree.query(boxes)
         return point, building
 
-    def holder(self, x_m: Floats, y_m: Floats, height_m: Floats) -> Ints:
+    def holder(self, x_m: Floats, y_m: Floats, z_m: Floats) -> Ints:
         """Return the building that holds each point below its roof, or -1."""
         # A point on the wall itself is held, on whichever side rounding has put it.
         point, building = self.tree.query(shapely.points(x_m, y_m), "dwithin", distance=0.01)
-        below_roof = height_m[point] < self.height_m[building]
+        below_roof = z_m[point] < self.roof_m[building]
         held_by = np.full(len(x_m), -1)
         np.maximum.at(held_by, point[below_roof], building[below_roof])
         return held_by
 
 
 def build_city(
-    footprints: Objects, height_m: Floats, min_height_m: Floats, has_walls: Bools
+    footprints: Objects,
+    height_m: Floats,
+    min_height_m: Floats,
+    has_walls: Bools,
+    ground: Raster | None = None,
+    base: Base = "mean",
+    given_base_m: Floats | float = np.nan,
 ) -> City:
-    """Make a city from valid polygons in metres."""
-    walls = cut_walls(footprints)
+    """Make a city from valid polygons in metres. A base that is not given is the outline's."""
+    walls, base_m = cut_walls(footprints), np.zeros(len(footprints))
+    if ground is not None:
+        base_m = building_bases_m(ground, walls, base, given_base_m)
     west, south, east, north = shapely.bounds(footprints).T
     return City(
         footprints=footprints,
-        height_m=height_m,
-        min_height_m=min_height_m,
+        ground=ground,
+        base_m=base_m,
+        roof_m=base_m + height_m,
+        floor_m=np.where(min_height_m > 0, base_m + min_height_m, -np.inf),
         has_walls=has_walls,
         centre_x_m=(west + east) / 2,
         centre_y_m=(south + north) / 2,
@@ -65,3 +110,11 @@ def build_city(
         walls=walls,
         facades=join_facades(walls),
     )
+
+
+def building_bases_m(ground: Raster, walls: Walls, base: Base, given_m: Floats | float) -> Floats:
+    """Return the elevation from which each height counts. Off the raster, it is the nearest."""
+    base_m = np.where(np.isnan(given_m), outline_ground_m(ground, walls, base), given_m)
+    corner = walls.building_start[:-1][np.isnan(base_m)]
+    base_m[np.isnan(base_m)] = ground.nearest(walls.x0_m[corner], walls.y0_m[corner])
+    return base_m

@@ -3,74 +3,111 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, chunks, first_in_group
 from irsgeo.geometry.city import City
+from irsgeo.geometry.terrain import ground_clearance
 
-# The ground that a building takes in a dense city, to guess how many a ray's box holds.
-_BUILDING_M2 = 200
-_BUILDINGS_AT_ONCE = 500_000
+_METRES_AT_ONCE = 200_000
+# Most blocked rays end within this distance, so the rest of them need not be followed.
+_FIRST_STRETCH_M = 32.0
+# An end that stands on the ground is not under it.
+_BURIED_M = 1e-3
 
 
-class Trace(NamedTuple):
-    """For each ray, the first building that blocks it, or -1; and the roofs that rays cross."""
+class Crossings(NamedTuple):
+    """Where rays cross walls, seen from above: each once or more. `blocked` is under the roof."""
 
-    blocker: Ints
     ray: Ints
-    building: Ints
+    wall: Ints
+    fraction: Floats
     blocked: Bools
 
-    def any_crossing(self, chosen: Bools) -> Bools:
-        """Tell which rays have at least one of the chosen crossings."""
-        return np.bincount(self.ray[chosen], minlength=len(self.blocker)) > 0
+
+def in_parts(length_m: Floats) -> list[slice]:
+    """Cut a list of rays into runs that fit the processor's cache. There is always one."""
+    return chunks(length_m.astype(np.int64) + 10, _METRES_AT_ONCE) or [slice(0, 0)]
 
 
-def trace(city: City, start_m: Floats, end_m: Floats, graze_m: float = 0.0) -> Trace:
-    """Follow rays between points of x, y and height, at least one of each pair outdoors.
+def ground_length_m(start_m: Floats, end_m: Floats) -> Floats:
+    """Return the lengths of rays as seen from above."""
+    return np.asarray(np.hypot(end_m[:, 0] - start_m[:, 0], end_m[:, 1] - start_m[:, 1]))
+
+
+def crossings(city: City, start_m: Floats, end_m: Floats, graze_m: float = 0.0) -> Crossings:
+    """Follow rays between points of x, y and elevation, at least one of each pair outdoors.
 
     A ray that passes within `graze_m` of a corner or a roof touches it.
     """
-    box_m2 = np.abs(end_m - start_m)[:, :2].prod(axis=1)
-    load = np.minimum(box_m2 / _BUILDING_M2, len(city.footprints)).astype(np.int64) + 10
-    parts = chunks(load, _BUILDINGS_AT_ONCE) or [slice(0, 0)]
-    found = [_crossings(city, start_m[part], end_m[part], part.start, graze_m) for part in parts]
-    ray, building, fraction = map(np.concatenate, zip(*found, strict=True))
+    found = []
+    for part in in_parts(ground_length_m(start_m, end_m)):
+        near = city.corridors.along(start_m[part], end_m[part], graze_m)
+        some = _cross(city, start_m[part], end_m[part], *near, graze_m)
+        found.append(some._replace(ray=some.ray + part.start))
+    return Crossings(*map(np.concatenate, zip(*found, strict=True)))
 
-    height_m = start_m[ray, 2] + fraction * (end_m[ray, 2] - start_m[ray, 2])
-    blocked = height_m < city.height_m[building] + graze_m
-    hit = np.flatnonzero(blocked)
-    hit = hit[first_in_group(ray[hit], fraction[hit], building[hit])]
+
+def first_blocker(city: City, start_m: Floats, end_m: Floats, graze_m: float = 0.0) -> Ints:
+    """Return the first building that blocks each ray, or -1."""
+    ray, wall, fraction, blocked = crossings(city, start_m, end_m, graze_m)
+    ray, building = ray[blocked], city.walls.building[wall[blocked]]
+    first = first_in_group(ray, fraction[blocked], building)
     blocker = np.full(len(start_m), -1)
-    blocker[ray[hit]] = building[hit]
-    return Trace(blocker, ray, building, blocked)
+    blocker[ray[first]] = building[first]
+    return blocker
 
 
-def _crossings(
-    city: City, start: Floats, end: Floats, first_ray: int, graze_m: float
-) -> tuple[Ints, Ints, Floats]:
-    """Return each crossing of a wall: the ray, the building, and how far along the ray."""
-    x_m, y_m = start[:, 0], start[:, 1]
-    dx_m, dy_m = end[:, 0] - x_m, end[:, 1] - y_m
+def is_clear(city: City, start_m: Floats, end_m: Floats, graze_m: float = 0.0) -> Bools:
+    """Tell which rays pass all buildings and the ground. Start at the end with the worse view."""
+    length_m = np.maximum(ground_length_m(start_m, end_m), 1e-9)
+    clear = np.ones(len(start_m), dtype=bool)
+    from_m, to_m = 0.0, _FIRST_STRETCH_M
+    while len(rays := np.flatnonzero(clear & (length_m > from_m))):
+        for part in in_parts(np.minimum(length_m[rays], to_m) - from_m):
+            ray = rays[part]
+            start, end = start_m[ray], end_m[ray]
+            first, last = (
+                start + (end - start) * np.minimum(at_m / length_m[ray], 1)[:, None]
+                for at_m in (from_m, to_m)
+            )
+            found = _cross(city, start, end, *city.corridors.along(first, last, graze_m), graze_m)
+            clear[ray[found.ray[found.blocked]]] = False
+        from_m, to_m = to_m, 3 * to_m
+    rays = np.flatnonzero(clear)
+    clear[rays] = depth_in_ground_m(city, start_m[rays], end_m[rays])[0] == 0
+    return clear
+
+
+def depth_in_ground_m(city: City, start_m: Floats, end_m: Floats) -> tuple[Floats, Floats]:
+    """Return how deep under the ground each ray goes, or 0, and at what fraction of its length."""
+    depth_m, at = np.zeros((2, len(start_m)))
+    if city.ground is not None:
+        ray, fraction, above_m = ground_clearance(city.ground, start_m, end_m, depth_m)
+        lowest = first_in_group(ray, above_m)
+        lowest = lowest[above_m[lowest] < -_BURIED_M]
+        depth_m[ray[lowest]], at[ray[lowest]] = -above_m[lowest], fraction[lowest]
+    return depth_m, at
+
+
+def _cross(
+    city: City, start_m: Floats, end_m: Floats, ray: Ints, wall: Ints, graze_m: float
+) -> Crossings:
+    walls, (x_m, y_m, z_m) = city.walls, start_m.T
+    dx_m, dy_m, dz_m = (end_m - start_m).T
     length_m = np.hypot(dx_m, dy_m)
-    low, high = np.minimum(start, end) - graze_m, np.maximum(start, end) + graze_m
-    ray, building = city.tree.query(shapely.box(*low.T[:2], *high.T[:2]))
-
-    def aside(ray: Ints, to_x_m: Floats, to_y_m: Floats) -> Floats:
-        cross = dx_m[ray] * (to_y_m - y_m[ray]) - dy_m[ray] * (to_x_m - x_m[ray])
-        return np.where(np.abs(cross) < graze_m * length_m[ray], 0.0, cross)
-
-    off_centre = np.abs(aside(ray, city.centre_x_m[building], city.centre_y_m[building]))
-    near = off_centre <= (city.radius_m[building] + graze_m + 1e-6) * length_m[ray]
-    pair, wall = city.walls.of(building[near])
-    ray, walls = ray[near][pair], city.walls
-    side0 = aside(ray, walls.x0_m[wall], walls.y0_m[wall])
-    side1 = aside(ray, walls.x1_m[wall], walls.y1_m[wall])
+    east_m, north_m, from_x_m, from_y_m = dx_m[ray], dy_m[ray], x_m[ray], y_m[ray]
+    side0 = east_m * (walls.y0_m[wall] - from_y_m) - north_m * (walls.x0_m[wall] - from_x_m)
+    side1 = east_m * (walls.y1_m[wall] - from_y_m) - north_m * (walls.x1_m[wall] - from_x_m)
+    if graze_m:
+        touch = (graze_m * length_m)[ray]
+        side0[np.abs(side0) < touch], side1[np.abs(side1) < touch] = 0.0, 0.0
     cuts = np.flatnonzero((side0 * side1 <= 0) & (side0 != side1))
     ray, wall = ray[cuts], wall[cuts]
     along_m = walls.length_m[wall] * side0[cuts] / (side0[cuts] - side1[cuts])
     at_x_m, at_y_m = walls.point(wall, along_m, 0.0)
     dot = (at_x_m - x_m[ray]) * dx_m[ray] + (at_y_m - y_m[ray]) * dy_m[ray]
     fraction = dot / (dx_m**2 + dy_m**2)[ray]
-    between = (fraction > 0) & (fraction < 1)
-    return ray[between] + first_ray, walls.building[wall[between]], fraction[between]
+    between = np.flatnonzero((fraction > 0) & (fraction < 1))
+    ray, wall, fraction = ray[between], wall[between], fraction[between]
+    roof_m = city.roof_m[walls.building[wall]] + city.bulge_m(length_m[ray], fraction)
+    return Crossings(ray, wall, fraction, z_m[ray] + fraction * dz_m[ray] < roof_m + graze_m)

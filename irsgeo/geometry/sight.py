@@ -1,4 +1,4 @@
-"""Which columns each terminal sees, and from what height up.
+"""Which columns each terminal sees, and from what elevation up; and which walls it may see.
 
 A terminal's columns are sorted by bearing, so each wall covers one range of them. Each wall in
 front of a column sets a lowest height that clears it, and the highest of these answers every
@@ -8,6 +8,7 @@ the answer, only the work.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from irsgeo.geometry.city import City
 from irsgeo.geometry.columns import STANDOFF_M, Columns
 from irsgeo.geometry.horizon import TURN, Horizon, bearing
 from irsgeo.geometry.sites import Points
+from irsgeo.threads import in_parallel
 
 MAX_COLUMNS_IN_REACH = 5_000_000
 _GROUP = 32
 _NEAR_M = 50.0
+_HIDING_M = 600.0
 _PAIRS_AT_ONCE = 1 << 16
 
 
@@ -31,6 +34,16 @@ class Sight(Rows):
     terminal: Ints
     column: Ints
     clear_m: Floats
+
+    @staticmethod
+    def none() -> "Sight":
+        """Return no pairs."""
+        return Sight(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+
+    def in_order(self) -> "Sight":
+        """Sort the pairs."""
+        key = self.terminal * (self.column.max(initial=0) + 1) + self.column
+        return self[np.argsort(key, kind="stable")]
 
 
 @dataclass(frozen=True)
@@ -50,10 +63,20 @@ class _WallViews(Rows):
     blocks: Bools
 
 
+class View(NamedTuple):
+    """What some terminals see. `terminal` and `wall` list the walls of which some part may show."""
+
+    sight: Sight
+    terminal: Ints
+    wall: Ints
+
+
 def look_in_groups(
-    columns: Columns, terminals: Points, reach_m: float, top_m: float
-) -> Iterator[tuple[int, Sight]]:
-    """Find the columns that terminals see, within `reach_m` on the ground and up to `top_m`.
+    columns: Columns, terminals: Points, reach_m: float, top_m: Floats, wanted: Bools | None = None
+) -> Iterator[tuple[int, View]]:
+    """Find what terminals see, within `reach_m` on the ground and up to each one's `top_m`.
+
+    Only the columns that are `wanted` are looked at; by default, all.
 
     Yields:
         How many terminals are done, and what the latest few of them see.
@@ -61,17 +84,39 @@ def look_in_groups(
     # Enough terminals to spread NumPy's overhead, and few enough to stay in the cache.
     spacing_m = columns.width_m.max(initial=0)
     size = int(np.clip(_GROUP * (spacing_m / 2) * (300 / max(reach_m, 300)) ** 2, 1, _GROUP))
-    for first in range(0, len(terminals), size):
-        group = terminals[first : first + size]
-        sight = _look(columns, group, reach_m, top_m)
-        yield first + len(group), replace(sight, terminal=sight.terminal + first)
+    listed = None if wanted is None else np.flatnonzero(wanted)
+    start = columns.wall_start if listed is None else np.searchsorted(listed, columns.wall_start)
+
+    def look(first: int) -> tuple[int, View]:
+        group, up_to_m = terminals[first : first + size], top_m[first : first + size]
+        terminal, building = columns.city.around(group.x_m, group.y_m, reach_m + STANDOFF_M)
+        _check_size(columns, terminal, building)
+        horizon, views = _walls_in_view(columns.city, group, terminal, building, reach_m, up_to_m)
+        faces = np.flatnonzero(views.faces)
+        terminal, wall = views.terminal[faces], views.wall[faces]
+        view, column = expand_ranges(start[wall], start[wall + 1] - start[wall])
+        places = terminal[view], wall[view], column if listed is None else listed[column]
+        sight = _clear_columns(columns, group, places, views, horizon, reach_m, up_to_m)
+        sight = replace(sight, terminal=sight.terminal + first)
+        return first + len(group), View(sight, terminal + first, wall)
+
+    return in_parallel(look, range(0, len(terminals), size))
 
 
-def _look(columns: Columns, terminals: Points, reach_m: float, top_m: float) -> Sight:
-    city = columns.city
+def may_see(city: City, terminal: Points, targets: Points, reach_m: float) -> Ints:
+    """Return the targets within reach that no wall surely hides from one terminal."""
+    x_m, y_m = targets.x_m - terminal.x_m, targets.y_m - terminal.y_m
+    near = np.flatnonzero(x_m**2 + y_m**2 <= reach_m**2)
+    x_m, y_m, top_m = x_m[near], y_m[near], targets.z_m[near].max(initial=0, keepdims=True)
+    around = city.around(terminal.x_m, terminal.y_m, min(reach_m, _HIDING_M))
+    horizon, _ = _walls_in_view(city, terminal, *around, reach_m, top_m)
+    return near[np.hypot(x_m, y_m) <= horizon.reach_at_m(np.zeros_like(near), bearing(x_m, y_m))]
+
+
+def _walls_in_view(
+    city: City, terminals: Points, terminal: Ints, building: Ints, reach_m: float, top_m: Floats
+) -> tuple[Horizon, _WallViews]:
     horizon = Horizon(len(terminals), reach_m * 1.0001)
-    terminal, building = city.around(terminals.x_m, terminals.y_m, reach_m + STANDOFF_M)
-    _check_size(columns, terminal, building)
     x_m = city.centre_x_m[building] - terminals.x_m[terminal]
     y_m = city.centre_y_m[building] - terminals.y_m[terminal]
     radius_m = city.radius_m[building] + STANDOFF_M
@@ -88,8 +133,7 @@ def _look(columns: Columns, terminals: Points, reach_m: float, top_m: float) -> 
     far_views = _view_walls(city, terminals, terminal[far], building[far])
     _hide_behind(horizon, far_views, terminals, top_m)
 
-    views = views[_may_show(horizon, views)].join(far_views[_may_show(horizon, far_views)])
-    return _clear_columns(columns, terminals, views, horizon, reach_m, top_m)
+    return horizon, views[_may_show(horizon, views)].join(far_views[_may_show(horizon, far_views)])
 
 
 def _check_size(columns: Columns, terminal: Ints, building: Ints) -> None:
@@ -104,7 +148,7 @@ def _check_size(columns: Columns, terminal: Ints, building: Ints) -> None:
 def _view_walls(city: City, terminals: Points, terminal: Ints, building: Ints) -> _WallViews:
     walls = city.walls
     pair, wall = walls.of(building)
-    rise_m = (city.height_m[building] - terminals.height_m[terminal])[pair]
+    rise_m = (city.roof_m[building] - terminals.z_m[terminal])[pair]
     terminal = terminal[pair]
     x_m, y_m = terminals.x_m[terminal], terminals.y_m[terminal]
     x0, y0 = walls.x0_m[wall] - x_m, walls.y0_m[wall] - y_m
@@ -138,11 +182,11 @@ def _view_walls(city: City, terminals: Points, terminal: Ints, building: Ints) -
     )
 
 
-def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Points, top_m: float) -> None:
+def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Points, top_m: Floats) -> None:
     """Past some distance, a wall above the terminal hides even the highest site."""
     tall = np.flatnonzero(views.rise_m > 0)
     terminal, start, span = views.terminal[tall], views.start[tall], views.span[tall]
-    climb = (top_m - terminals.height_m[terminal]) / views.rise_m[tall]
+    climb = (top_m - terminals.z_m)[terminal] / views.rise_m[tall]
     beyond_m = views.farthest_m[tall] * np.maximum(climb, 1)
     # The bin that holds a corner is covered only by the corner's two walls together.
     end = _wrapped(start + span)
@@ -169,16 +213,13 @@ def _may_show(horizon: Horizon, views: _WallViews) -> Bools:
 def _clear_columns(
     columns: Columns,
     terminals: Points,
+    places: tuple[Ints, Ints, Ints],
     views: _WallViews,
     horizon: Horizon,
     reach_m: float,
-    top_m: float,
+    top_m: Floats,
 ) -> Sight:
-    host = views.wall[views.faces]
-    first = columns.wall_start[host]
-    count = columns.wall_start[host + 1] - first
-    view, column = expand_ranges(first, count)
-    terminal, wall = views.terminal[views.faces][view], host[view]
+    terminal, wall, column = places
     x_m, y_m = columns.position(column, wall)
     x_m, y_m = x_m - terminals.x_m[terminal], y_m - terminals.y_m[terminal]
     towards = bearing(x_m, y_m)
@@ -192,9 +233,9 @@ def _clear_columns(
     terminal, column = terminal[kept], column[kept]
 
     climb_m = _climb_to_clear_m(views[views.blocks], key[order], x_m[kept], y_m[kept])
-    clear_m = terminals.height_m[terminal] + climb_m
-    roof_m = columns.city.height_m[columns.city.walls.building[wall[kept]]]
-    seen = np.flatnonzero(clear_m <= np.minimum(roof_m, top_m))
+    clear_m = terminals.z_m[terminal] + climb_m
+    roof_m = columns.city.roof_m[columns.city.walls.building[wall[kept]]]
+    seen = np.flatnonzero(clear_m <= np.minimum(roof_m, top_m[terminal]))
     seen = seen[np.argsort(terminal[seen] * columns.wall_start[-1] + column[seen])]
     return Sight(terminal[seen], column[seen], clear_m[seen])
 

@@ -17,23 +17,35 @@ LOWEST_SITE_M = 2.5
 _FLUSH_M = 0.02
 
 
+def points_of(table: pd.DataFrame) -> Objects:
+    """Return a table's `x_m` and `y_m` as points."""
+    return np.asarray(shapely.points(table[["x_m", "y_m"]].to_numpy(float)))
+
+
 @dataclass(frozen=True)
 class Points(Rows):
-    """Points in the local frame."""
+    """Points in the local frame, each `height_m` above the elevation `ground_m`."""
 
     x_m: Floats
     y_m: Floats
     height_m: Floats
+    ground_m: Floats
 
     @staticmethod
-    def of(table: pd.DataFrame) -> "Points":
-        """Take a table's columns of the same names."""
-        return Points(*table[["x_m", "y_m", "height_m"]].to_numpy(float).T)
+    def of(table: pd.DataFrame, city: City) -> "Points":
+        """Stand a table's rows on the ground."""
+        x_m, y_m, height_m = table[["x_m", "y_m", "height_m"]].to_numpy(float).T
+        return Points(x_m, y_m, height_m, city.ground_at(x_m, y_m))
+
+    @property
+    def z_m(self) -> Floats:
+        """Each one's elevation."""
+        return self.ground_m + self.height_m
 
     @property
     def xyz_m(self) -> Floats:
         """One row a point."""
-        return np.column_stack((self.x_m, self.y_m, self.height_m))
+        return np.column_stack((self.x_m, self.y_m, self.z_m))
 
     @property
     def points(self) -> Objects:
@@ -51,7 +63,8 @@ class Spots(Points):
         owner: The building that it is on or stands against, or -1.
         along_m: From the facade's left end.
         cell: Its number along the facade, from 1; 0 for one that the user placed.
-        room_m: The side of the largest square that fits there.
+        room_across_m: With `room_up_m`, the largest rectangle that fits there.
+        turn_deg: How far a bracket turns it from its wall, clockwise from above.
     """
 
     normal_x: Floats
@@ -61,15 +74,23 @@ class Spots(Points):
     owner: Ints
     along_m: Floats
     cell: Ints
-    room_m: Floats
+    room_across_m: Floats
+    room_up_m: Floats
+    turn_deg: Floats
+
+    @property
+    def room_m(self) -> Floats:
+        """The side of the largest square that fits."""
+        return np.minimum(self.room_across_m, self.room_up_m)
 
     @staticmethod
     def free(points: Points, normal_x: Floats, normal_y: Floats, owner: Ints) -> "Spots":
         """Describe spots on no wall."""
         none, cell = np.full(len(points), -1), np.zeros(len(points), np.int64)
         along_m, room_m = np.full(len(points), np.nan), np.full(len(points), np.inf)
-        position = points.x_m, points.y_m, points.height_m
-        return Spots(*position, normal_x, normal_y, none, none, owner, along_m, cell, room_m)
+        position = points.x_m, points.y_m, points.height_m, points.ground_m
+        room = room_m, room_m, np.zeros(len(points))
+        return Spots(*position, normal_x, normal_y, none, none, owner, along_m, cell, *room)
 
     def facing(self, other: Self) -> Floats:
         """Return the cosine of the angle between the ways that two sets of spots face."""
@@ -77,7 +98,7 @@ class Spots(Points):
 
     def is_indoors(self, city: City) -> Bools:
         """Tell which are on no wall, and inside a building."""
-        return (self.facade < 0) & (city.holder(self.x_m, self.y_m, self.height_m) >= 0)
+        return (self.facade < 0) & (city.holder(self.x_m, self.y_m, self.z_m) >= 0)
 
 
 def panel_width_m(elements: Floats | Ints, pitch_m: float) -> Floats:
@@ -109,7 +130,7 @@ def column_spots(
     facade, building = city.facades.wall_facade[wall], city.walls.building[wall]
     smallest_m, largest_m = (width_m[building] for width_m in panel_widths_m)
     width_m = np.minimum(columns.width_m[facade], largest_m)
-    roof_m = city.height_m[building]
+    roof_m = city.roof_m[building] - city.ground_at(*columns.position(column, wall))
 
     height_m = np.tile(heights_m, (len(column), 1))
     is_low = roof_m < heights_m[0] + smallest_m / 2
@@ -127,22 +148,26 @@ def column_spots(
     spots = wall_spots(city, wall[at], along_m[at], height_m[at, level], floor_m[at])
     return column[at], replace(
         spots,
-        room_m=np.minimum(spots.room_m, np.minimum(width_m[at], headroom_m)),
+        room_across_m=np.minimum(spots.room_across_m, width_m[at]),
+        room_up_m=np.minimum(spots.room_up_m, headroom_m),
         cell=(column - columns.facade_start[facade] + 1)[at],
     )
 
 
 def wall_spots(city: City, wall: Ints, along_m: Floats, height_m: Floats, floor_m: Floats) -> Spots:
-    """Describe spots on walls that are bare from `floor_m` up. `along_m` is along the facade."""
+    """Describe spots on walls that are bare from the elevation `floor_m` up."""
     facades = city.facades
     facade, building = facades.wall_facade[wall], city.walls.building[wall]
     x_m, y_m = city.walls.point(wall, along_m - facades.wall_along_m[wall], STANDOFF_M)
     beside_m = np.minimum(along_m, facades.length_m[facade] - along_m)
-    above_and_below_m = np.minimum(city.height_m[building] - height_m, height_m - floor_m)
+    ground_m = city.ground_at(x_m, y_m)
+    above_m = city.roof_m[building] - ground_m - height_m
+    below_m = height_m - np.maximum(floor_m - ground_m, 0)
     return Spots(
         x_m=x_m,
         y_m=y_m,
         height_m=height_m,
+        ground_m=ground_m,
         normal_x=facades.normal_x[facade],
         normal_y=facades.normal_y[facade],
         building=building,
@@ -150,16 +175,18 @@ def wall_spots(city: City, wall: Ints, along_m: Floats, height_m: Floats, floor_
         owner=building,
         along_m=along_m,
         cell=np.zeros(len(wall), np.int64),
-        room_m=np.maximum(2 * np.minimum(beside_m, above_and_below_m), 0),
+        room_across_m=np.maximum(2 * beside_m, 0),
+        room_up_m=np.maximum(2 * np.minimum(above_m, below_m), 0),
+        turn_deg=np.zeros(len(wall)),
     )
 
 
 def hidden_up_to_m(city: City, wall: Ints, along_m: Floats, width_m: Floats) -> Floats:
-    """Return the height from which a strip of facade is bare wall, and not a party wall."""
+    """Return the elevation from which a strip of facade is bare wall, and not a party wall."""
     building = city.walls.building[wall]
     along_m = along_m - city.facades.wall_along_m[wall]
     half_m = np.maximum(width_m / 2 - _FLUSH_M, 1e-3)
-    floor_m = city.min_height_m[building]
+    floor_m = city.floor_m[building]
 
     def strip(some: Ints, from_m: float) -> Objects:
         corners = [
@@ -171,7 +198,7 @@ def hidden_up_to_m(city: City, wall: Ints, along_m: Floats, width_m: Floats) -> 
     # A building that folds back on itself is its own neighbour.
     ahead = city.walls.point(wall, along_m, PARTY_GAP_M)
     in_slit = shapely.intersects_xy(city.footprints[building], *ahead)
-    floor_m[in_slit] = city.height_m[building[in_slit]]
+    floor_m[in_slit] = city.roof_m[building[in_slit]]
 
     strips = strip(np.arange(len(wall)), -_FLUSH_M)
     site, other = city.tree.query(strips)
@@ -183,12 +210,12 @@ def hidden_up_to_m(city: City, wall: Ints, along_m: Floats, width_m: Floats) -> 
     hides[~hides] = shapely.intersects(
         city.footprints[other[~hides]], strip(site[~hides], _FLUSH_M)
     )
-    np.maximum.at(floor_m, site[hides], city.height_m[other[hides]])
+    np.maximum.at(floor_m, site[hides], city.roof_m[other[hides]])
     return floor_m
 
 
 def _outranks(city: City, other: Ints, own: Ints) -> Bools:
     """Where overlapping buildings have a wall in the same plane, it belongs to the taller."""
-    taller = city.height_m[other] - city.height_m[own]
-    is_whole = city.has_walls[other] & (city.min_height_m[other] <= city.min_height_m[own])
+    taller = city.roof_m[other] - city.roof_m[own]
+    is_whole = city.has_walls[other] & (city.floor_m[other] <= city.floor_m[own])
     return np.asarray(is_whole & ((taller > 0) | ((taller == 0) & (other < own))))

@@ -13,18 +13,16 @@ _BRACKET_M = 0.1
 _SAME_M = 0.01
 
 
-def step_outside(
-    city: City, x_m: Floats, y_m: Floats, height_m: Floats
-) -> tuple[Floats, Floats, Ints]:
+def step_outside(city: City, x_m: Floats, y_m: Floats, z_m: Floats) -> tuple[Floats, Floats, Ints]:
     """Move terminals that are just inside a wall to just outside it.
 
     Returns:
         The new x and y, and the building that still holds each terminal, or -1.
     """
-    holder = city.holder(x_m, y_m, height_m)
+    holder = city.holder(x_m, y_m, z_m)
     point, wall, along_m, distance_m = _walls_near(city, x_m, y_m, WALL_MOUNTED_M)
     # On the very edge of a roof, rounding would decide whether a terminal can look down.
-    below_eaves = height_m[point] <= city.height_m[city.walls.building[wall]] + _SAME_M
+    below_eaves = z_m[point] <= city.roof_m[city.walls.building[wall]] + _SAME_M
     stuck = holder >= 0
     stuck[point[below_eaves & (distance_m <= _SAME_M)]] = True
     exits = stuck[point] & below_eaves
@@ -34,7 +32,7 @@ def step_outside(
 
     def is_outdoors(out_m: float) -> Bools:
         at_m = foot_m + out_m * outward
-        return city.holder(at_m[0], at_m[1], height_m[point]) < 0
+        return city.holder(at_m[0], at_m[1], z_m[point]) < 0
 
     way = np.flatnonzero(is_outdoors(_BRACKET_M))
     into_slit = ~is_outdoors(PARTY_GAP_M)[way]
@@ -81,7 +79,7 @@ class Snaps(Rows):
     """Points on each wall in their reach: by point, then those that fit, then the nearest.
 
     Attributes:
-        floor_m: The height from which the wall is bare there.
+        floor_m: The elevation from which the wall is bare there.
     """
 
     point: Ints
@@ -91,8 +89,10 @@ class Snaps(Rows):
     fits: Bools
 
 
-def snap_to_walls(city: City, points: Points, width_m: Floats, reach_m: float) -> Snaps:
-    """Put panels of some widths on each wall that is within `reach_m` of them."""
+def snap_to_walls(
+    city: City, points: Points, width_m: Floats, tall_m: Floats, reach_m: float
+) -> Snaps:
+    """Put panels of some sizes on each wall that is within `reach_m` of them."""
     x_m, y_m = points.x_m, points.y_m
     point, wall, along_m, _ = _walls_near(city, x_m, y_m, reach_m)
     hosts = city.has_walls[city.walls.building[wall]]
@@ -110,17 +110,27 @@ def snap_to_walls(city: City, points: Points, width_m: Floats, reach_m: float) -
 
     moved_m = np.hypot(spots.x_m - x_m[point], spots.y_m - y_m[point])
     # Files round heights, which must not push a panel that touches the eaves off its wall.
-    fits = spots.room_m >= width_m - 0.01
+    fits = (spots.room_across_m >= width_m - 0.01) & (spots.room_up_m >= tall_m[point] - 0.01)
     return Snaps(point, spots, moved_m, floor_m, fits)[np.lexsort((wall, moved_m, ~fits, point))]
+
+
+def facade_behind(city: City, x_m: Floats, y_m: Floats, z_m: Floats) -> Ints:
+    """Return the facade on which each terminal is mounted, or -1."""
+    point, wall, _, distance_m = _walls_near(city, x_m, y_m, WALL_MOUNTED_M)
+    on = np.flatnonzero(z_m[point] <= city.roof_m[city.walls.building[wall]] + _SAME_M)
+    on = on[first_in_group(point[on], distance_m[on])]
+    facade = np.full(len(x_m), -1)
+    facade[point[on]] = city.facades.wall_facade[wall[on]]
+    return facade
 
 
 def _walls_near(
     city: City, x_m: Floats, y_m: Floats, reach_m: float
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return each point with each wall in reach, how far along the wall, and how far off it."""
-    point, building = city.around(x_m, y_m, reach_m)
-    pair, wall = city.walls.of(building)
-    point = point[pair]
+    at_m, count = np.column_stack((x_m, y_m)), max(len(city.walls.length_m), 1)
+    point, wall = city.corridors.along(at_m, at_m, reach_m)
+    point, wall = np.divmod(np.unique(point * count + wall), count)
     along_m = city.walls.nearest_along_m(wall, x_m[point], y_m[point])
     foot_x_m, foot_y_m = city.walls.point(wall, along_m, 0.0)
     distance_m = np.hypot(foot_x_m - x_m[point], foot_y_m - y_m[point])

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import geopandas as gpd
 import pandas as pd
@@ -10,6 +11,7 @@ from shapely.errors import GEOSException
 
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.inputs.formats.sources import is_extract
 from irsgeo.inputs.inspection import Inspection, inspection_of
 from irsgeo.inputs.parsing.datums import datum_notices
 from irsgeo.inputs.parsing.layer import Source
@@ -19,6 +21,7 @@ from irsgeo.inputs.readers.buildings import building_table, read_buildings
 from irsgeo.inputs.readers.demand import read_demand
 from irsgeo.inputs.readers.placed import EXISTING_TYPES, read_placed_panels, read_sites
 from irsgeo.inputs.records import Inputs
+from irsgeo.inputs.surroundings import parts_in_reach, with_area, with_rasters, with_trees
 from irsgeo.notices import Notice
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario import Scenario
@@ -59,6 +62,8 @@ def read_inputs(
     terminals: Source | None = None,
     links: Source | None = None,
     hubs: Source | None = None,
+    area: Source | None = None,
+    trees: Source | None = None,
     progress: Progress = silent,
 ) -> Inputs:
     """Read everything that a plan is made from. An argument wins over the scenario's path.
@@ -70,15 +75,28 @@ def read_inputs(
     terminals = scenario.terminals.path if terminals is None else terminals
     links = scenario.terminals.links if links is None else links
     hubs = scenario.hubs.path if hubs is None else hubs
+    area = scenario.area.path if area is None else area
+    trees = scenario.trees.path if trees is None else trees
+    if area is not None and hubs is None:
+        raise InputError("An area is covered from hubs. Use --hubs, or set hubs.path.")
+    if area is not None and terminals is not None:
+        raise InputError(
+            "A plan serves terminals or covers an area, not both. Leave one of them out."
+        )
     if buildings is None and scenario.sites.path is None:
         raise InputError("No buildings are given. Use --buildings, or set buildings.path.")
     if terminals is None and (hubs is None or links is not None):
-        raise InputError("No terminals are given. Use --terminals, or set terminals.path.")
+        raise InputError(
+            "No terminals are given. Use --terminals or --hubs, or set terminals.path."
+        )
 
-    city, region = None, None
+    city, region, streets, part = None, None, None, None
+    if any(map(is_extract, (buildings, area, trees))):
+        ends = read_demand(scenario, terminals, links, hubs, None)
+        streets, part = parts_in_reach(ends, scenario, area)
     if buildings is not None:
         progress("Reading buildings", 0, 0)
-        city = read_buildings(buildings, scenario.buildings, scenario.sites.forbid)
+        city = read_buildings(buildings, scenario.buildings, scenario.sites.forbid, part)
         region = Region.around(city.frame, city.table["shape"].to_numpy())
 
     progress("Reading terminals", 0, 0)
@@ -89,13 +107,13 @@ def read_inputs(
     sites = own.path and read_sites(own.path, own, region)
     excluded = own.exclude and read_exclusions(own.exclude, own, region, city)
     existing = panels.existing and read_placed_panels(panels.existing, panels, region)
-    parts = [part for part in (city, *demand.parts, sites, excluded, existing) if part]
-    notices = [notice for part in parts for notice in part.notices]
-    notices += datum_notices(part.layer for part in parts)
-    files = (*input_files(scenario), *(file for part in parts for file in part.layer.files))
+    parts = [one for one in (city, *demand.parts, sites, excluded, existing) if one]
+    notices = [notice for one in parts for notice in one.notices]
+    files = (*input_files(scenario), *(file for one in parts for file in one.layer.files))
+    notices += datum_notices(one.layer for one in parts)
     no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
     panel_table = existing.table if existing else pd.DataFrame(columns=list(EXISTING_TYPES))
-    return Inputs(
+    inputs = Inputs(
         frame=region.frame,
         buildings=building_table(city, region.frame),
         terminals=demand.terminals,
@@ -106,8 +124,13 @@ def read_inputs(
         exclusions=excluded.table if excluded else no_areas,
         credit=scenario.buildings.credit or (city.layer.credit if city else ""),
         notices=(*scenario._notices, *notices, *demand.notices),
-        files=tuple(dict.fromkeys(files)),
+        files=files,
+        is_cut_to_reach=part is not None,
     )
+    inputs = with_area(inputs, area, scenario, region, streets)
+    inputs = with_trees(inputs, trees, scenario.trees, region, part)
+    inputs, _ = with_rasters(inputs, scenario)
+    return replace(inputs, files=tuple(dict.fromkeys(inputs.files)))
 
 
 @_reading()

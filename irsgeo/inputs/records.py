@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from irsgeo.arrays import Ints
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.raster import Raster
 from irsgeo.notices import Notice
 
 
@@ -22,8 +24,10 @@ class Inputs:
             cannot sway a plan; no rows if the scenario has only its own sites.
             `id` is the feature's, unique among features, and `part` numbers its polygons from 1
             by position, or is 0 for its only one. `name` (may be empty), `height_m`,
-            `min_height_m` (0 if on the ground), `height_source` (`height`, `levels`, `default`),
-            `has_walls`, `irs_allowed`, and, NaN where not given, `irs_fixed_cost`,
+            `min_height_m` (0 if on the ground), `height_source` (`height`, `levels`, `surface`
+            or `default`),
+            `has_walls`, `irs_allowed`; `type`, `material` and `forbidden` (the rule broken),
+            which may be empty; and, NaN where not given, `ground_m`, `irs_fixed_cost`,
             `irs_cost_per_element`, `irs_min_elements` and `irs_max_elements`.
         terminals: Those that some link uses: `id` (unique), `lon`, `lat`, `x_m`, `y_m` (both NaN
             beyond the frame's reach), `height_m`, `has_height` (false if that is the default),
@@ -44,6 +48,11 @@ class Inputs:
         credit: Whose buildings these are, if the scenario or the file says; else empty.
         notices: What was skipped, repaired or assumed on the way.
         files: Every file that was read, and the scenario's own, so that no result replaces one.
+        area: The points to cover, or None: `x_m`, `y_m`, `size` (in `unit`) and `weight`.
+        unit: What coverage is counted in.
+        trees: Points, rows and woods, or None: `id`, `height_m`, `crown_m` and `assumed`.
+        ground: Elevations, or None for flat ground. `canopy` holds heights above it.
+        is_cut_to_reach: Something was read, or made, only as far as `sites.max_distance_m` reaches.
     """
 
     frame: LocalFrame
@@ -57,6 +66,12 @@ class Inputs:
     credit: str
     notices: tuple[Notice, ...]
     files: tuple[Path, ...]
+    area: pd.DataFrame | None = None
+    unit: Literal["links", "m", "m2"] = "links"
+    trees: gpd.GeoDataFrame | None = None
+    ground: Raster | None = None
+    canopy: Raster | None = None
+    is_cut_to_reach: bool = False
 
     def link_ends(self) -> Ints:
         """Return both ends of each link, as rows of `terminals`. A customer's `a` is -1."""

@@ -1,4 +1,4 @@
-"""Algorithms, duplex modes and budgets side by side, on one survey."""
+"""Algorithms, duplex modes and budgets side by side."""
 
 import os
 from collections.abc import Sequence
@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irsgeo.inputs import Source, read_inputs
+from irsgeo.inputs import Source
 from irsgeo.notices import Notice
-from irsgeo.planning.paths.survey import Survey, survey
-from irsgeo.planning.planner import solve_survey
-from irsgeo.planning.problem.selection import check_objective
+from irsgeo.planning.explain.assembly import coverage_of
+from irsgeo.planning.paths.start import survey
+from irsgeo.planning.paths.survey import Survey
+from irsgeo.planning.planner import Rasters, read_scenario, solve_survey
+from irsgeo.planning.problem.selection import check_objective, demand_count
 from irsgeo.progress import Progress, silent
 from irsgeo.results import ComparisonResult
 from irsgeo.scenario import Scenario
@@ -39,6 +41,10 @@ def compare(
     buildings: Source | None = None,
     terminals: Source | None = None,
     links: Source | None = None,
+    hubs: Source | None = None,
+    area: Source | None = None,
+    terrain: Rasters = None,
+    trees: Source | None = None,
     budgets: Sequence[float] | None = None,
     progress: Progress = silent,
 ) -> Comparison:
@@ -49,6 +55,10 @@ def compare(
         buildings: As for `plan`.
         terminals: As for `plan`.
         links: As for `plan`.
+        hubs: As for `plan`.
+        area: As for `plan`.
+        terrain: As for `plan`.
+        trees: As for `plan`.
         budgets: The values of `budget.max_cost` to try. By default, eight equal steps up to
             the cost of a plan with no such limit.
         progress: As for `plan`.
@@ -58,16 +68,27 @@ def compare(
         budgets = np.ravel(budgets).tolist()
         for budget in budgets:  # Refuse a bad one before the work.
             with_overrides(scenario, {"budget.max_cost": budget})
-    inputs = read_inputs(
-        scenario, buildings=buildings, terminals=terminals, links=links, progress=progress
+    scenario, inputs = read_scenario(
+        scenario,
+        terrain,
+        progress,
+        buildings=buildings,
+        terminals=terminals,
+        links=links,
+        hubs=hubs,
+        area=area,
+        trees=trees,
     )
-    check_objective(scenario, len(inputs.links))
+    check_objective(scenario, demand_count(inputs))
     import_module("cvxpy")  # Or the first algorithm that uses it would be timed with its import.
     variants = _Variants(survey(inputs, scenario, progress), scenario)
 
     studies: list[tuple[str, dict[str, Any]]] = [
         *(("algorithm", {"solve.algorithm": name}) for name in ALGORITHMS),
-        *(("duplex", {"radio.duplex": mode}) for mode in ("full", "half")),
+        *(
+            ("duplex", {"radio.duplex": mode})
+            for mode in dict.fromkeys(("full", "half", scenario.radio.duplex))
+        ),
         *(
             ("budget", {"budget.max_cost": cost})
             for cost in (_budget_steps(variants) if budgets is None else sorted(budgets))
@@ -98,9 +119,13 @@ class _Variants:
         return self._rows[key]
 
     def _solve(self, variant: Scenario) -> dict[str, Any]:
-        built, solver, notices = solve_survey(self.surveyed, variant)
+        surveyed = self.surveyed
+        if variant.radio != self.scenario.radio:  # Other lines are then too weak.
+            surveyed = survey(surveyed.inputs, variant, scene=surveyed.scene)
+        built, solver, notices = solve_survey(surveyed, variant)
+        coverage = coverage_of(surveyed, built)
         self.notices += notices
-        links, panels = self.surveyed.demands, built.panels
+        links, panels = surveyed.demands, built.panels
         has_one_outage = len(links) == 1 and built.has_path[0]
         return {
             "algorithm": solver.algorithm,
@@ -116,6 +141,10 @@ class _Variants:
             "status": solver.status,
             "gap": solver.gap,
             "seconds": solver.seconds,
+            "unit": coverage.unit,
+            "total": coverage.total,
+            "without_panels": coverage.without_panels,
+            "with_panels": coverage.with_panels,
         }
 
 

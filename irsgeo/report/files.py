@@ -12,7 +12,7 @@ from irsgeo.report.values import json_bytes, records
 from irsgeo.results import PlanResult
 
 PLAN_FORMAT_VERSION = 1
-TABLES = ("panels", "links", "paths")
+TABLES = ("panels", "links", "paths", "free_paths", "hubs")
 
 
 def build_files(plan: PlanResult) -> dict[str, bytes]:
@@ -20,7 +20,8 @@ def build_files(plan: PlanResult) -> dict[str, bytes]:
     layers = plan_layers(plan)
     files = {"map.html": build_map(plan).get_root().render().encode()}
     files |= {f"{name}.geojson": geojson_bytes(layer) for name, layer in layers.items()}
-    files |= {f"{name}.csv": csv_bytes(layers[name]) for name in TABLES}
+    files |= {f"{name}.csv": csv_bytes(layers[name]) for name in TABLES if name in layers}
+    files["materials.csv"] = csv_bytes(plan.materials)
     if "gpkg" in plan.scenario.report.formats:
         from irsgeo.report.geopackage import geopackage_bytes
 
@@ -32,11 +33,14 @@ def build_files(plan: PlanResult) -> dict[str, bytes]:
     document: dict[str, Any] = {
         "format_version": PLAN_FORMAT_VERSION,
         "summary": asdict(plan.summary),
+        "coverage": asdict(plan.coverage),
+        "hints": [asdict(hint) for hint in plan.hints],
         "solver": vars(plan.solver),
         "notices": [asdict(notice) for notice in plan.notices],
         "credit": plan._backdrop.credit,
         "files": [*files, "plan.json"],
         "scenario": plan.scenario.model_dump(),
     }
-    tables = {name: records(layers[name]) for name in TABLES}
+    tables = {name: records(layers[name]) if name in layers else [] for name in TABLES}
+    tables["materials"] = records(plan.materials)
     return sealed(files | {"plan.json": json_bytes(document, tables)})

@@ -9,7 +9,7 @@ def plan_names(scenario: Scenario) -> list[str]:
     """Return the files that a plan of `scenario` is sure to write."""
     return [
         "map.html",
-        *(f"{layer}.geojson" for layer in ("panels", "links", "paths", "facades")),
-        *(f"{table}.csv" for table in ("panels", "links", "paths")),
+        *(f"{layer}.geojson" for layer in ("panels", "links", "paths", "facades", "free_paths")),
+        *(f"{table}.csv" for table in ("panels", "links", "paths", "free_paths", "materials")),
         *(f"plan.{kind}" for kind in (*scenario.report.formats, "json")),
     ]

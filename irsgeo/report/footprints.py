@@ -16,7 +16,7 @@ MAX_BUILDINGS = 150_000
 MAX_VERTICES = 1_600_000
 # Above this, only the buildings that the plan mentions carry their id and name.
 MAX_LABELLED = 20_000
-HEIGHT_SOURCES = ("height", "levels", "default")
+HEIGHT_SOURCES = ("height", "levels", "default", "surface")
 
 
 def footprint_data(plan: PlanResult, mentioned: list[str]) -> dict[str, Any]:

@@ -8,13 +8,16 @@ from irsgeo.results import PlanResult
 
 
 def plan_layers(plan: PlanResult) -> dict[str, gpd.GeoDataFrame]:
-    """Return the panels, links, paths and chosen facades, rounded for writing."""
+    """Return the tables that have a geometry, rounded for writing."""
     layers = {
         "panels": plan.panels,
         "links": plan.links,
         "paths": plan.paths,
         "facades": _chosen_facades(plan),
+        "free_paths": plan.free_paths,
     }
+    if len(plan.hubs):
+        layers["hubs"] = plan.hubs
     return {name: rounded(layer) for name, layer in layers.items()}
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Ints
-from irsgeo.geometry.sites import Points
+from irsgeo.geometry.sites import points_of
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.footprints import footprint_data
 from irsgeo.report.packing import pack_areas, pack_lines
@@ -68,7 +68,7 @@ def page_data(plan: PlanResult) -> dict[str, Any]:
                 log10_neg_beta=alternatives["log10_neg_beta"].round(3),
             )
         ),
-        "alternative_sites": pack_lines(Points.of(alternatives).points, backdrop.frame),
+        "alternative_sites": pack_lines(points_of(alternatives), backdrop.frame),
         "buildings": footprint_data(plan, mentioned.unique().tolist()),
         "exclusions": pack_areas(exclusions[~shapely.is_empty(exclusions)], backdrop.frame),
     }

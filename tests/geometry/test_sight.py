@@ -6,7 +6,7 @@ from irsgeo.geometry import sight
 from irsgeo.geometry.city import build_city
 from irsgeo.geometry.columns import cut_columns
 from irsgeo.geometry.horizon import Horizon, bearing
-from irsgeo.geometry.rays import trace
+from irsgeo.geometry.rays import crossings, first_blocker
 from irsgeo.geometry.sites import Points
 from tests.oracles import is_clear
 from tests.towns import random_town
@@ -22,8 +22,13 @@ def city_of(shapes, heights):
 
 
 def seen_from(columns, ends, reach_m):
-    terminals = Points(*np.array(ends, float).T)
-    parts = [part for _, part in sight.look_in_groups(columns, terminals, reach_m, max(HEIGHTS_M))]
+    terminals = Points(*np.array(ends, float).T, np.zeros(len(ends)))
+    parts = [
+        view.sight
+        for _, view in sight.look_in_groups(
+            columns, terminals, reach_m, np.full(len(ends), max(HEIGHTS_M))
+        )
+    ]
     terminal, column, clear_m = vars(parts[0].join(*parts[1:])).values()
     return dict(zip(zip(terminal.tolist(), column.tolist(), strict=True), clear_m, strict=True))
 
@@ -34,7 +39,7 @@ def outdoor_sites(columns):
     wall = columns.wall_of(column)
     x_m, y_m = columns.position(column, wall)
     sites = np.array([(c, x_m[c], y_m[c], h) for c in column for h in HEIGHTS_M])
-    under_roof = sites[:, 3] < np.repeat(city.height_m[city.walls.building[wall]], len(HEIGHTS_M))
+    under_roof = sites[:, 3] < np.repeat(city.roof_m[city.walls.building[wall]], len(HEIGHTS_M))
     return sites[under_roof & (city.holder(*sites[:, 1:].T) < 0)]
 
 
@@ -58,8 +63,8 @@ def test_sight_and_rays_agree_with_brute_force(seed):
         ]
         expected = [is_clear(shapes, heights, end, site[1:]) for site in near]
         assert [seen.get((terminal, int(c)), np.inf) <= h for c, _, _, h in near] == expected
-        traced = trace(columns.city, np.tile(end, (len(near), 1)), near[:, 1:])
-        assert (traced.blocker < 0).tolist() == expected
+        traced = first_blocker(columns.city, np.tile(end, (len(near), 1)), near[:, 1:])
+        assert (traced < 0).tolist() == expected
         answers += expected
     assert 0.05 < np.mean(answers) < 0.95
 
@@ -105,15 +110,16 @@ def test_no_ray_slips_along_a_party_wall(heading):
     column = np.array([c for _, c in seen_from(columns, [(0, 0, 2)], 99)])
     assert set(columns.city.walls.building[columns.wall_of(column)]) == {0, 1}
     assert (
-        trace(columns.city, np.array([[0, 0, 2.0]]), np.array([[25 * x, 25 * y, 2.0]])).blocker >= 0
+        first_blocker(columns.city, np.array([[0, 0, 2.0]]), np.array([[25 * x, 25 * y, 2.0]])) >= 0
     )
 
 
 def test_a_ray_names_the_first_building_that_stops_it_and_the_roofs_that_it_clears():
     shapes = [shapely.box(x, -5, x + 5, 5) for x in (50, 10, 30)]
-    found = trace(city_of(shapes, [20, 3, 20]), np.array([[0, 0, 5.0]]), np.array([[70, 1, 5.0]]))
-    assert found.blocker.tolist() == [2]
-    assert set(found.building[~found.blocked]) == {1}
+    city, ray = city_of(shapes, [20, 3, 20]), (np.array([[0, 0, 5.0]]), np.array([[70, 1, 5.0]]))
+    found = crossings(city, *ray)
+    assert first_blocker(city, *ray).tolist() == [2]
+    assert set(city.walls.building[found.wall[~found.blocked]]) == {1}
 
 
 def test_bearing_rises_with_the_angle_and_never_faster():

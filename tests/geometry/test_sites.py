@@ -25,7 +25,7 @@ def sites_of(shapes, heights, *, spacing_m=2.0, heights_m=(4, 8, 12), floors=0.0
     _, spots = column_spots(
         columns, np.arange(columns.wall_start[-1]), np.array(heights_m, float), widths_m
     )
-    sites = pd.DataFrame(vars(spots))
+    sites = pd.DataFrame(vars(spots)).assign(room_m=spots.room_m)
     return city, sites[sites["room_m"] >= 0.1]
 
 

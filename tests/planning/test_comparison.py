@@ -6,17 +6,17 @@ from irsgeo.planning import comparison
 from tests import towns
 
 
-def test_each_row_is_the_plan_of_its_variant_and_the_geometry_is_computed_once(
-    monkeypatch, tmp_path
-):
+def test_each_row_is_the_plan_of_its_variant_and_each_radio_is_surveyed_once(monkeypatch, tmp_path):
     inputs, surveys, survey = (
         towns.random_inputs(2, link_count=20, blocked=True),
         [],
         comparison.survey,
     )
-    monkeypatch.setattr(comparison, "survey", lambda *given: surveys.append(1) or survey(*given))
+    monkeypatch.setattr(
+        comparison, "survey", lambda *given, **more: surveys.append(1) or survey(*given, **more)
+    )
     compared = irsgeo.compare(towns.settings(budget__max_cost=7000), **inputs)
-    assert len(surveys) == 1
+    assert len(surveys) == 2  # Half duplex finds other lines too weak.
     table = compared.table
     for row in table.iloc[[0, 1, 4, 6, 9]].itertuples():
         variant = towns.settings(

@@ -173,7 +173,7 @@ def test_an_existing_panel_fills_its_facade_and_keeps_its_id(tmp_path):
     full = irsgeo.plan(settings(panels__existing=small), **SCENE)
     assert (full.links["status"].iat[0], full.summary.panels) == ("not_selected", 1)
     more = irsgeo.plan(settings(panels__existing=small, sites__max_per_facade=2), **SCENE)
-    assert more.links["panels"].iat[0] == ["P2", "P1"]
+    assert more.links["panels"].iat[0] == ["P2"]  # The small one adds nothing.
     assert len(more.sites) == len(irsgeo.plan(**SCENE).sites) - 1
     judged = irsgeo.evaluate(more.scenario, panels=more.panels, **SCENE)
     assert (judged.summary, judged.panels["id"].tolist()) == (more.summary, ["P1", "P2"])
@@ -218,8 +218,8 @@ def test_a_moved_panel_is_snapped_to_its_wall(drawn, snapped):
 @pytest.mark.parametrize(
     ("xy", "height_m", "message"),
     [
-        ([(0, 25)], 4, "none within 2 m"),
-        ([(0, 40)], 16, "building mirror, is 40 m long, and bare from 0 to 15 m"),
+        ([(0, 25)], 4, "is 15.0 m from the nearest wall"),
+        ([(0, 40)], 16, "building mirror, but .* is 40 m long, and bare from 0 to 15 m"),
         ([(20, 47)], 4, "bare from 9 to 15 m|hidden by a neighbour"),
         ([(0, 40), (0.1, 40)], 4, "overlap"),
     ],

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from irsgeo.errors import InputError
 from irsgeo.notices import counted
 from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.paths.survey import Survey
@@ -22,8 +23,12 @@ def with_simulation(
     plan: PlanResult, survey: Survey, built: Assessment, progress: Progress
 ) -> PlanResult:
     """Add the simulated outages to a plan's links."""
+    if survey.is_area:
+        raise InputError("Only links and customers can be simulated, not an area.")
     link, ids = built.paths.demand, survey.demands.id
-    outage = np.maximum(np.exp(built.log_outage), 1e-30)
+    # A wall path does not fade, so only the panels' part of the outage is drawn.
+    given = np.exp(survey.demands.log_given)
+    outage = np.maximum(np.exp(built.log_outage) / given, 1e-30)
     elements = np.bincount(link, built.paths.elements, minlength=len(ids))
     draws = np.minimum(
         np.ceil(_WANTED_OUTAGES / outage), _MOST_ELEMENT_DRAWS // np.maximum(elements, 1)
@@ -35,11 +40,12 @@ def with_simulation(
         progress("Simulating links", done, int(shows.sum()))
         paths = built.paths[link == one]
         estimate = simulate_outage(
-            paths.u(plan.scenario.radio),
+            paths.true_u,
             paths.elements,
             draws=int(draws[one]),
             seed=plan.scenario.solve.seed + int(one),
             blockage_probability=plan.scenario.radio.blockage_probability,
+            k_factor_db=plan.scenario.radio.k_factor_db,
         )
         found[one] = estimate.outage, estimate.low, estimate.high, estimate.draws
     agrees = (found[:, 1] <= outage) & (outage <= found[:, 2])
@@ -61,6 +67,7 @@ def with_simulation(
             ids[built.has_path & ~shows],
         ),
     ]
+    found[:, :3] *= given[:, None]
     simulated = pd.DataFrame(found, index=ids, columns=COLUMNS)
     return replace(
         plan, links=plan.links.join(simulated, on="id"), notices=(*plan.notices, *notices)

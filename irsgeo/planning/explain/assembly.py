@@ -1,33 +1,54 @@
-"""Makes a `Plan` of a survey and a set of panels."""
+"""Makes a plan's results of a survey and a set of panels."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
-from irsgeo.notices import Notice, counted
-from irsgeo.planning.assess.assessment import Assessment
-from irsgeo.planning.explain import tables
+from irsgeo.arrays import Ints
+from irsgeo.geometry.rays import first_blocker
+from irsgeo.notices import Notice
+from irsgeo.planning.assess.assessment import Assessment, spare_margin_db
+from irsgeo.planning.assess.service import Service, service_of
+from irsgeo.planning.explain import path_tables, tables
+from irsgeo.planning.explain.backdrop import backdrop_of
+from irsgeo.planning.explain.hints import attempts, hints_of
 from irsgeo.planning.explain.ranking import rank_paths
 from irsgeo.planning.explain.reasons import Evidence, diagnose
+from irsgeo.planning.explain.warnings import path_warnings, table_warnings
 from irsgeo.planning.paths.survey import Survey
-from irsgeo.results import Backdrop, PlanResult, SolverReport, Summary
-from irsgeo.scenario import Scenario
-from irsgeo.scenario.choice import PanelSettings
+from irsgeo.planning.paths.tracer import GRAZE_M
+from irsgeo.progress import Progress, silent
+from irsgeo.results import Coverage, PlanResult, SolverReport, Summary
 
 
 def assemble(
     survey: Survey,
-    scenario: Scenario,
     built: Assessment,
     solver: SolverReport,
     notices: Iterable[Notice],
+    progress: Progress = silent,
+    *,
+    with_hints: bool = True,
 ) -> PlanResult:
-    """Explain every link, and put the results in the user's terms."""
-    ranked = rank_paths(survey, scenario.radio)
-    facts = Evidence(survey, scenario, built, ranked, solver)
-    links = tables.link_table(survey, built, diagnose(facts))
-    panels = tables.panel_table(survey, built)
-    return PlanResult(
+    """Explain every link, say what would help, and put the results in the user's terms."""
+    scenario, service = survey.tracer.scenario, service_of(survey, built)
+    tried = []
+    if with_hints:
+        progress("Trying what would help", 0, 0)
+        tried = attempts(survey, built, scenario, service.covered)
+    progress("Explaining the links", 0, 0)
+    # An area's points are too many to explain one by one.
+    shown = slice(0 if survey.is_area else None)
+    ranked = rank_paths(survey.paths[shown], survey.sites, survey.demands, scenario.radio)
+    margin_db = spare_margin_db(survey, replace(built, paths=built.paths[shown]))
+    blocker = _blockers(survey, service[shown])
+    facts = Evidence(survey, scenario, built, service, margin_db, blocker, ranked, tried, solver)
+    paths = tables.listed_paths(survey, built, scenario.solve.objective)
+    links = tables.link_table(facts, {} if survey.is_area else diagnose(facts), paths)
+    panels = tables.panel_table(survey, built, service, paths)
+    cost = float(panels["cost"].sum())
+    plan = PlanResult(
         scenario=scenario,
         summary=Summary(
             links=len(links),
@@ -36,50 +57,36 @@ def assemble(
             panels=len(panels),
             existing=int(panels["existing"].sum()),
             elements=int(panels["elements"].sum()),
-            cost=float(panels["cost"].sum()),
+            cost=cost,
         ),
+        coverage=coverage_of(survey, built),
         solver=solver,
-        notices=(
-            *survey.notices,
-            *notices,
-            *_assumed_heights(panels, links),
-            *_placeholders(scenario.panels),
-        ),
+        hints=hints_of(tried, survey, scenario, service.covered, cost),
+        notices=(*survey.notices, *notices, *path_warnings(survey, built, service)),
         panels=panels,
         links=links,
-        paths=tables.path_table(survey, built, scenario.radio),
-        sites=tables.site_table(survey, scenario.panels.cost_per_height_m),
-        _backdrop=Backdrop(
-            frame=survey.scene.frame,
-            buildings=survey.scene.buildings,
-            exclusions=survey.inputs.exclusions,
-            facades=tables.facade_table(survey, built),
-            alternatives=tables.alternative_table(survey, ranked, scenario.radio),
-            credit=survey.inputs.credit,
-            files=survey.inputs.files,
-        ),
+        paths=path_tables.path_table(survey, paths, built.panels),
+        free_paths=path_tables.free_path_table(survey),
+        hubs=tables.hub_table(survey, service),
+        sites=tables.site_table(survey),
+        materials=tables.bill_of_materials(survey, built),
+        _backdrop=backdrop_of(facts),
     )
+    return replace(plan, notices=(*plan.notices, *table_warnings(plan)))
 
 
-def _assumed_heights(panels: pd.DataFrame, links: pd.DataFrame) -> list[Notice]:
-    return [
-        *counted(
-            "panel_assumed_height",
-            "Panels on a building of default height, to check on site",
-            panels["id"][panels["assumed_height"]],
-            "warning",
-        ),
-        *counted(
-            "link_assumed_height",
-            "Links whose result rests on a default height",
-            links["id"][links["assumed_height"]],
-            "warning",
-        ),
-    ]
+def coverage_of(survey: Survey, built: Assessment) -> Coverage:
+    """Add up what is covered."""
+    size, is_direct = survey.demands.size, survey.demands.status == "direct"
+    totals = (size.sum(), size[is_direct].sum(), size[is_direct | built.served].sum())
+    amounts = (round(float(total), 3) if survey.is_area else int(total) for total in totals)
+    return Coverage(survey.inputs.unit, *amounts)
 
 
-def _placeholders(panels: PanelSettings) -> list[Notice]:
-    prices = {"fixed_cost", "cost_per_element", "cost_per_height_m"}
-    if panels.model_dump(include=prices) != PanelSettings().model_dump(include=prices):
-        return []
-    return [Notice("placeholder_costs", "The prices in [panels] are placeholders, in no currency.")]
+def _blockers(survey: Survey, service: Service) -> Ints:
+    """Return the first building on each link's straight line, or -1."""
+    a, b, status = service.a, survey.demands.b[: len(service)], survey.terminals.status
+    usable, xyz_m = (status[a] == "") & (status[b] == ""), survey.tracer.xyz_m
+    blocker = np.full(len(service), -1)
+    blocker[usable] = first_blocker(survey.scene.city, xyz_m[a[usable]], xyz_m[b[usable]], GRAZE_M)
+    return blocker

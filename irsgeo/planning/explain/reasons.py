@@ -1,21 +1,28 @@
-"""Why a link that has usable sites is not served, in a planner's words."""
+"""Why a link is not served, in a planner's words."""
 
+import json
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from irsgeo.arrays import first_in_group
+from irsgeo.arrays import Floats, Ints, first_in_group
 from irsgeo.geometry.sites import panel_width_m
 from irsgeo.notices import amount
-from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Assessment
+from irsgeo.optimize.choice import Limits
+from irsgeo.planning.assess.assessment import Assessment
+from irsgeo.planning.assess.service import Service
+from irsgeo.planning.explain.hints import Attempt
+from irsgeo.planning.explain.no_site import no_site_reasons
+from irsgeo.planning.explain.obstacles import decibels, line_faults, losses_on_the_way
 from irsgeo.planning.explain.ranking import RankedPaths
 from irsgeo.planning.explain.upgrades import Upgrade, places_of, upgrades
+from irsgeo.planning.paths.panel_paths import panel_paths
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.problem.selection import limits_of
 from irsgeo.radio.link_budget import pitch_m
-from irsgeo.radio.margin import elements_needed, margin_db
+from irsgeo.radio.shares import LEAST_SHARE, TARGET_TOLERANCE, size_needed, spare_db
 from irsgeo.results import SolverReport
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.fields import MAX_ELEMENTS
@@ -32,12 +39,22 @@ class Diagnosis(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
-    """All that a diagnosis is drawn from."""
+    """All that a diagnosis is drawn from.
+
+    Attributes:
+        margin_db: Of each demand's paths together, beyond the least margin.
+        blocker: The first building on each link's straight line, or -1.
+        attempts: What other settings would do.
+    """
 
     survey: Survey
     scenario: Scenario
     built: Assessment
+    service: Service
+    margin_db: Floats
+    blocker: Ints
     ranked: RankedPaths
+    attempts: list[Attempt]
     solver: SolverReport
 
 
@@ -46,37 +63,77 @@ def diagnose(facts: Evidence) -> dict[int, Diagnosis]:
     built, planned = facts.built, facts.survey.demands.planned
     unserved = planned[~built.served[planned]]
     ranked = facts.ranked[np.isin(facts.ranked.demand, unserved)]
-    allowed = facts.scenario.sites.max_per_facade
-    ways = upgrades(ranked, facts.survey, built, allowed, facts.scenario.radio)
-    alone = np.bincount(ranked.demand, ranked.share * (ranked.rank < allowed), len(built.served))
-    short = _shortfalls(facts, ranked)
+    ways, short = upgrades(ranked, facts.survey, built), _shortfalls(facts, ranked)
+    in_reach = ranked.could_serve(facts.scenario.sites.max_per_facade, np.ones(len(built.need)))
+    no_site = no_site_reasons(facts.survey, np.setdiff1d(unserved, ranked.demand), facts.service.a)
+    helped = np.bincount(built.paths.demand, built.paths.share, len(built.need)) >= LEAST_SHARE
 
     def judge(link: int) -> Diagnosis:
         has_path = built.has_path[link]
         if has_path and (facts.scenario.solve.objective == "min-outage" or link not in short):
             return Diagnosis("below_target", _panels_fall_short(facts, link, ways.get(link)))
         if link not in short:
-            return Diagnosis("no_common_facade", facts.survey.no_site_reasons[link])
+            return Diagnosis("no_common_facade", no_site[link])
         if link in ways:
             diagnosis = Diagnosis("not_selected", _left_out(facts, ways[link]))
-        elif alone[link] >= 1 - TARGET_TOLERANCE:
+        elif in_reach[link]:
             diagnosis = Diagnosis("not_selected", _facades_full(facts, link, ranked))
         else:
             diagnosis = short[link]
         # Its margin is that of the panels that happen to be in its sight, so say which is which.
-        if has_path and not np.isnan(margin := built.margin_db[link]):
-            aside = f" The plan's present panels leave it {_decibels(-margin)} short."
+        if helped[link] and not np.isnan(margin := facts.margin_db[link]):
+            aside = f" The plan's present panels leave it {decibels(-margin)} short."
             return diagnosis._replace(reason=diagnosis.reason + aside)
         return diagnosis
 
     found = {link: judge(link) for link in unserved.tolist()}
-    return found | _with_doubt(found, facts.survey)
+    found |= _with_doubt(found, facts)
+    faults = line_faults(facts.survey, unserved, facts.service.a)
+    return {
+        link: one._replace(
+            reason=faults.get(link, "") + one.reason + _remedies(facts, link, one.status)
+        )
+        for link, one in found.items()
+    }
 
 
-def _with_doubt(found: dict[int, Diagnosis], survey: Survey) -> dict[int, Diagnosis]:
+def _remedies(facts: Evidence, link: int, status: str) -> str:
+    """Name the changes under which a plan at hand serves a link."""
+    free, by_panel, is_sure = [], [], True
+    is_limited = limits_of(facts.scenario.budget) != Limits()
+    for attempt in facts.attempts:
+        settings = attempt.change.settings
+        said = " and ".join(
+            f"{key} = {json.dumps(_short(value))}" for key, value in settings.items()
+        )
+        if attempt.free[link]:
+            free.append(said)
+        elif (
+            status != "not_selected" and (attempt.in_reach if is_limited else attempt.covered)[link]
+        ):
+            by_panel.append(said)
+            is_sure &= attempt.is_best
+    unsure = "could serve it, budget and other links allowing"
+    sentences = [f" With {said}, a bare wall would serve it." for said in free]
+    if by_panel:
+        sentences.append(
+            f" With {', or '.join(by_panel)}, a panel {'would serve it' if is_sure else unsure}."
+        )
+    return "".join(sentences)
+
+
+def _short(value: object) -> object:
+    """Drop the `.0` of whole numbers."""
+    if isinstance(value, list):
+        return [_short(one) for one in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _with_doubt(found: dict[int, Diagnosis], facts: Evidence) -> dict[int, Diagnosis]:
     """Mark the hopeless links that a building of default height blocks: it may be lower."""
+    survey = facts.survey
     link = np.array([one for one in found if found[one].status != "not_selected"], dtype=np.int64)
-    blocker = survey.demands.blocker[link]
+    blocker = facts.blocker[link]
     assumed = survey.scene.has_default_height(blocker)
     return {
         one: found[one]._replace(
@@ -95,12 +152,20 @@ def _shortfalls(facts: Evidence, ranked: RankedPaths) -> dict[int, Diagnosis]:
     link, u, elements = best.demand, best.u, best.elements
     log_target = facts.survey.demands.log_target[link] * (1 - TARGET_TOLERANCE)
     blockage = radio.blockage_probability
-    margins_db = margin_db(np.arange(len(best)), u, elements, log_target, blockage)
-    needed = elements_needed(u, log_target, blockage)
+    margins_db = spare_db(radio, np.arange(len(best)), u, elements, log_target)
+    needed = size_needed(radio, u, log_target)
     slots = np.bincount(ranked.demand[ranked.rank < facts.scenario.sites.max_per_facade])
     sites = facts.survey.sites[best.site]
     places = places_of(sites, facts.survey.scene)
     assumed = facts.survey.scene.has_default_height(sites.building)
+    survey = facts.survey
+    paths = panel_paths(
+        survey.tracer, survey.demands, survey.rules, survey.sites, (link, best.a, best.site)
+    )
+    losses = losses_on_the_way(survey.tracer, survey.tracer.trace(paths))
+    wall_m = np.append(survey.scene.city.facades.length_m, np.inf)[sites.facade]
+    cell_m = np.where(sites.cell > 0, facts.scenario.sites.spacing_m, sites.room_across_m)
+    room_m = np.min([wall_m, cell_m, sites.room_up_m], axis=0)
 
     found = {}
     for row, one in enumerate(link.tolist()):
@@ -108,24 +173,24 @@ def _shortfalls(facts: Evidence, ranked: RankedPaths) -> dict[int, Diagnosis]:
             reason = _too_few_paths(log_target[row], blockage, slots[one])
         else:
             reason = (
-                f"The best site, {places[row]}, is {_decibels(-margins_db[row])} short at its "
-                f"largest size of {elements[row]:,} elements. "
-                + _size_that_would_do(needed[row], elements[row], facts.scenario)
+                f"The best site, {places[row]}, is {decibels(-margins_db[row])} short at its "
+                f"largest size of {elements[row]:,} elements.{losses[row]} "
+                + _size_that_would_do(needed[row], elements[row], room_m[row], facts.scenario)
             )
         found[one] = Diagnosis("below_target", reason, margins_db[row], bool(assumed[row]))
     return found
 
 
-def _decibels(value: float) -> str:
-    return f"{value:.1f} dB" if value >= 0.1 else f"{max(value, 0.01):.2f} dB"
-
-
-def _size_that_would_do(elements: float, largest: int, scenario: Scenario) -> str:
+def _size_that_would_do(elements: float, largest: int, room_m: float, scenario: Scenario) -> str:
     if np.isnan(elements):
         return f"No panel of up to {MAX_ELEMENTS:,} elements would do."
     width_m = panel_width_m(np.array(elements), pitch_m(scenario.radio.frequency_ghz))
+    if width_m > room_m:
+        return f"A panel strong enough would be {width_m:.2f} m wide, and there is no room for it."
     stepped = elements + (largest - elements) % scenario.panels.element_step
-    next_size = f"; the next size up is {stepped:,.0f}" * bool(stepped > elements)
+    next_size = f"; the next size up is {stepped:,.0f}" * bool(
+        stepped > elements and not scenario.panels.products
+    )
     return f"It would take {elements:,.0f} elements, {width_m:.2f} m wide{next_size}."
 
 
@@ -145,11 +210,9 @@ def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
 def _panels_fall_short(facts: Evidence, link: int, way: Upgrade | None) -> str:
     log10_outage, margin = (
         facts.built.log_outage[link] / np.log(10),
-        facts.built.margin_db[link],
+        facts.margin_db[link],
     )
-    short = (
-        "short at any power, for blockage" if np.isnan(margin) else f"{_decibels(-margin)} short"
-    )
+    short = "short at any power, for blockage" if np.isnan(margin) else f"{decibels(-margin)} short"
     target = facts.survey.demands.target_outage[link]
     reached = (
         f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
@@ -195,6 +258,10 @@ def _obstacle(facts: Evidence, way: Upgrade) -> str:
         return "that is not among the panels given"
     if facts.scenario.radio.outage != "exact":
         return f'the plan was chosen by radio.outage = "{facts.scenario.radio.outage}"'
+    if solver.status == "interrupted":
+        return "the solver was interrupted"
+    if solver.algorithm == "exact" and solver.status == "feasible":
+        return f"the solver stopped at solve.gap ({facts.scenario.solve.gap:g})"
     if solver.status == "time_limit":
         return f"the solver stopped at solve.time_limit_s ({facts.scenario.solve.time_limit_s:g})"
     return f'{solver.algorithm} did not choose it; solve.algorithm = "exact" finds the best plan'

@@ -1,189 +1,232 @@
 """The tables of a `Plan`, in the user's ids and in degrees. docs/results.md has their columns."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Floats, Ints, Objects, Rows
+from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows, first_in_group
 from irsgeo.geometry.projection import LONLAT, great_circle_m
+from irsgeo.geometry.scene import Scene
 from irsgeo.geometry.sites import Points
 from irsgeo.inputs.parsing.ids import natural_order
-from irsgeo.planning.assess.assessment import Assessment
-from irsgeo.planning.explain.ranking import RankedPaths
-from irsgeo.planning.explain.reasons import Diagnosis
+from irsgeo.planning.assess.assessment import Assessment, BuiltPaths
+from irsgeo.planning.assess.service import Service, airtime_of
+from irsgeo.planning.explain.reasons import Diagnosis, Evidence
 from irsgeo.planning.paths.survey import Survey
-from irsgeo.planning.scene.scene import Scene
-from irsgeo.radio.link_budget import link_budget
-from irsgeo.radio.margin import margin_db
-from irsgeo.radio.outage import log_gain
-from irsgeo.scenario.radio import RadioSettings
+from irsgeo.radio.shares import LEAST_SHARE
 from irsgeo.text import natural_key
 
 
-def panel_table(survey: Survey, built: Assessment) -> gpd.GeoDataFrame:
+def listed_paths(survey: Survey, built: Assessment, objective: str) -> BuiltPaths:
+    """Return the paths that add something to a link. An area's points stay out of the tables.
+
+    A panel with none keeps its best path to an unserved link, which shows how far short it falls.
+    """
+    paths = built.paths[: 0 if survey.is_area else None]
+    listed = (paths.share >= LEAST_SHARE) | (objective == "min-outage")
+    idle = np.flatnonzero(~np.isin(paths.site, paths.site[listed]) & ~built.served[paths.demand])
+    listed[idle[first_in_group(paths.site[idle], paths.u[idle])]] = True
+    return paths[listed]
+
+
+def panel_table(
+    survey: Survey, built: Assessment, service: Service, paths: BuiltPaths
+) -> gpd.GeoDataFrame:
     """Return the panels."""
-    panels, scene, paths = built.panels, survey.scene, built.paths
-    building, lonlat = panels.building, _lonlat(panels, scene)
-    link_ids = survey.demands.id[paths.demand]
-    links = _grouped(paths.site, link_ids, len(panels))
+    panels, scene, demands = built.panels, survey.scene, survey.demands
+    lonlat, used = lonlat_of(panels, scene), service.panel >= 0
+    links = _grouped(paths.site, demands.id[paths.demand], len(panels))
     columns = {
         "id": panels.id,
-        "building": scene.text("id", building),
-        "building_name": scene.text("name", building),
+        "building": scene.text("id", panels.building),
+        "building_name": scene.text("name", panels.building),
         "facade": scene.facade_ids(panels.facade),
         "site": panels.site,
         "lon": lonlat[:, 0],
         "lat": lonlat[:, 1],
         "height_m": panels.height_m,
         "azimuth_deg": scene.azimuth_deg(panels),
-        **_fields(panels, "along_m", "elements", "width_m", "cost", "existing"),
-        "assumed_height": scene.has_default_height(building),
+        **fields_of(panels, "along_m", "elements", "width_m", "cost", "existing"),
+        "assumed_height": scene.has_default_height(panels.building),
         "links": _list_column([sorted(ids, key=natural_key) for ids in links]),
+        **fields_of(panels, "tall_m", "turn_deg"),
+        "product": survey.rules.catalogue.name[panels.product],
+        "building_type": scene.text("type", panels.building),
+        "ground_m": panels.ground_m + scene.datum_m,
+        "serves": np.bincount(service.panel[used], demands.size[used], len(panels)).astype(float),
+        "airtime": airtime_of(service, service.panel, len(panels), _has_rates(survey)),
     }
-    return _table(columns, shapely.points(lonlat), sort_by="id")
+    return geo_table(columns, shapely.points(lonlat), sort_by="id")
 
 
 def link_table(
-    survey: Survey, built: Assessment, diagnoses: dict[int, Diagnosis]
+    facts: Evidence, diagnoses: dict[int, Diagnosis], paths: BuiltPaths
 ) -> gpd.GeoDataFrame:
-    """Return the links with their results."""
-    links, terminals, paths, link = (
-        survey.demands,
-        survey.terminals,
-        built.paths,
-        built.paths.demand,
-    )
-    status, reason = np.where(built.served, "served", links.status), links.reason.copy()
-    margins_db, doubted = built.margin_db.copy(), links.assumed_height.copy()
+    """Return the links and customers with their results."""
+    survey, built, service = facts.survey, facts.built, facts.service
+    shown = slice(0 if survey.is_area else None)
+    links, service, terminals = survey.demands[shown], service[shown], survey.terminals
+    status, reason = np.where(built.served[shown], "served", links.status), links.reason.copy()
+    has_path = np.isin(np.arange(len(links)), paths.demand)
+    margin_db, assumed = facts.margin_db[shown].copy(), _assumed(survey, built, service, paths)
     for one, diagnosis in diagnoses.items():
         status[one], reason[one] = diagnosis.status, diagnosis.reason
-        doubted[one] |= diagnosis.assumed_height
-        if not built.has_path[one]:
-            margins_db[one] = diagnosis.margin_db
+        assumed[one] |= diagnosis.assumed_height
+        if not has_path[one]:
+            margin_db[one] = diagnosis.margin_db
 
-    ends = np.column_stack((terminals.lon, terminals.lat, terminals.height_m))
-    a, b = ends[links.a], ends[links.b]
-    distance_m = np.linalg.norm(terminals.xyz_m[links.a] - terminals.xyz_m[links.b], axis=1)
-    # A path that adds next to nothing to a link gives no cause to go and check a roof.
-    matters = paths.log_outage <= 0.01 * built.log_outage[link]
-    assumed = np.bincount(link[paths.assumed_height & matters], minlength=len(links)) > 0
-    panel_ids = built.panels.id[paths.site]
+    a, b = terminals[service.a], terminals[links.b]
+    distance_m = np.linalg.norm(a.xyz_m - b.xyz_m, axis=1)
     columns = {
         "id": links.id,
-        "a": terminals.id[links.a],
-        "b": terminals.id[links.b],
+        "a": a.id,
+        "b": b.id,
         "status": status,
         "reason": reason,
-        "log10_outage": np.where(built.has_path, built.log_outage / np.log(10), np.nan),
-        "margin_db": margins_db,
-        "panels": _list_column(_grouped(link, panel_ids, len(links))),
-        **_fields(links, "weight", "target_outage"),
+        "log10_outage": np.where(has_path, built.log_outage[shown] / np.log(10), np.nan),
+        "margin_db": margin_db + facts.scenario.solve.min_margin_db,
+        "panels": _list_column(_grouped(paths.demand, built.panels.id[paths.site], len(links))),
+        **fields_of(links, "weight", "target_outage"),
         "distance_m": np.where(
-            np.isnan(distance_m), great_circle_m(*a.T[:2], *b.T[:2]), distance_m
+            np.isnan(distance_m), great_circle_m(a.lon, a.lat, b.lon, b.lat), distance_m
         ),
-        "blocked_by": survey.scene.text("id", links.blocker),
-        "assumed_height": doubted | assumed,
-        **dict(zip(("a_lon", "a_lat", "a_height_m"), a.T, strict=True)),
-        **dict(zip(("b_lon", "b_lat", "b_height_m"), b.T, strict=True)),
+        "blocked_by": survey.scene.text("id", facts.blocker),
+        "assumed_height": assumed,
+        **fields_of(a, "lon", "lat", "height_m", prefix="a_"),
+        **fields_of(b, "lon", "lat", "height_m", prefix="b_"),
+        **fields_of(service, "route", "sinr_db", "line_sinr_db", "wall_sinr_db"),
+        "threshold_db": links.threshold_db,
+        "rate_mbps": service.rate_mbps,
+        "wanted_mbps": links.rate_mbps,
+        "a_ground_m": a.ground_m + survey.scene.datum_m,
+        "b_ground_m": b.ground_m + survey.scene.datum_m,
+        "a_mount": a.mount,
+        "b_mount": b.mount,
+        "is_customer": a.kind == "hub",
     }
-    return _table(
-        columns, shapely.linestrings(np.stack((a[:, :2], b[:, :2]), axis=1)), sort_by="id"
+    ends = np.array([[a.lon, a.lat], [b.lon, b.lat]]).transpose(2, 0, 1)
+    return geo_table(columns, shapely.linestrings(ends), sort_by="id")
+
+
+def hub_table(survey: Survey, service: Service) -> gpd.GeoDataFrame:
+    """Return the hubs, with what each serves."""
+    terminals, demands = survey.terminals, survey.demands
+    rows, count = np.flatnonzero(terminals.is_hub), len(terminals)
+    hub = np.where(service.covered, np.where(terminals.is_hub[service.a], service.a, demands.b), -1)
+    hubs = terminals[rows]
+
+    def total(which: Bools) -> Floats:
+        return np.bincount(hub[which], demands.size[which], count).astype(float)[rows]
+
+    served = np.flatnonzero(service.covered & (not survey.is_area))
+    names = _grouped(hub[served], demands.id[served], count)
+    is_sector = ~np.isnan(hubs.antenna.heading_deg)
+    azimuth_deg = hubs.antenna.heading_deg + survey.scene.frame.grid_north_deg(
+        *np.nan_to_num([hubs.x_m, hubs.y_m])
     )
-
-
-def path_table(survey: Survey, built: Assessment, radio: RadioSettings) -> gpd.GeoDataFrame:
-    """Return the paths with their link budgets."""
-    paths, link, panel = built.paths, built.paths.demand, built.paths.site
-    lonlat = np.column_stack((survey.terminals.lon, survey.terminals.lat))
-    a, b = lonlat[paths.a.terminal], lonlat[paths.b.terminal]
-    faces = np.where(np.isnan(built.panels.normal_x[panel]), np.nan, 1.0)
     columns = {
-        "link": survey.demands.id[link],
-        "panel": built.panels.id[panel],
-        "a_distance_m": paths.a.distance_m,
-        "b_distance_m": paths.b.distance_m,
-        "a_incidence_deg": np.degrees(np.arccos(paths.a.cos)) * faces,
-        "b_incidence_deg": np.degrees(np.arccos(paths.b.cos)) * faces,
-        **link_budget(radio, *paths.hop_losses_db(radio), paths.elements),
-        "log10_outage": paths.log_outage / np.log(10),
-        "share": np.clip(paths.log_outage / survey.demands.log_target[link], 0, 1) + 0.0,
-        "assumed_height": paths.assumed_height,
+        **fields_of(hubs, "id", "lon", "lat", "height_m"),
+        "ground_m": hubs.ground_m + survey.scene.datum_m,
+        "azimuth_deg": azimuth_deg.round(6) % 360,
+        "beamwidth_deg": np.where(is_sector, hubs.antenna.beamwidth_deg, np.nan),
+        "eirp_dbm": hubs.antenna.tx_power_dbm + hubs.antenna.gain_dbi,
+        "serves": total(service.covered),
+        "serves_by_panel": total(service.route == "panel"),
+        "airtime": airtime_of(service, hub, count, _has_rates(survey))[rows],
+        "links": _list_column([sorted(names[row], key=natural_key) for row in rows]),
+        "reason": hubs.reason,
     }
-    via = _lonlat(built.panels, survey.scene)[panel]
-    return _table(columns, shapely.linestrings(np.stack((a, via, b), axis=1)), sort_by="link")
+    return geo_table(columns, shapely.points(hubs.lon, hubs.lat), sort_by="id")
 
 
-def site_table(survey: Survey, cost_per_height_m: float) -> gpd.GeoDataFrame:
-    """Return the sites that some link can use."""
-    sites, scene = survey.sites, survey.scene
-    height_cost = cost_per_height_m * sites.height_m
+def site_table(survey: Survey) -> gpd.GeoDataFrame:
+    """Return the sites that some link can use, once for all the products that they take."""
+    every, scene, rules = survey.sites, survey.scene, survey.rules
+    index, ids = pd.factorize(every.id)
+    sites = every[first_in_group(index, -every.max_elements)]
+    fewest = every.min_elements[first_in_group(index, every.min_elements)]
+    extras = rules.settings.cost_per_height_m * sites.height_m + rules.catalogue.cost[sites.product]
+    extras += rules.settings.turn_cost * (sites.turn_deg != 0)
+    used = np.unique(index[survey.paths.site] * len(survey.demands) + survey.paths.demand)
     columns = {
         "id": sites.id,
         "building": scene.text("id", sites.building),
         "facade": scene.facade_ids(sites.facade),
         "height_m": sites.height_m,
         "azimuth_deg": scene.azimuth_deg(sites),
-        **_fields(sites, "min_elements", "max_elements"),
+        "min_elements": fewest,
+        "max_elements": sites.max_elements,
         # As a site file states it, so that these sites can be given back as the user's own.
-        "fixed_cost": (sites.fixed_cost - height_cost).round(9).clip(0),
+        "fixed_cost": (sites.fixed_cost - extras).round(9).clip(0),
         "cost_per_element": sites.cost_per_element,
-        "link_count": np.bincount(survey.paths.site, minlength=len(sites)),
+        "link_count": np.bincount(used // len(survey.demands), minlength=len(ids)),
+        "turn_deg": sites.turn_deg,
     }
-    return _table(columns, shapely.points(_lonlat(sites, scene)))
+    return geo_table(columns, shapely.points(lonlat_of(sites, scene)))
 
 
-def facade_table(survey: Survey, built: Assessment) -> gpd.GeoDataFrame:
-    """Return the facades that hold a site or a panel, in metres."""
-    scene, city = survey.scene, survey.scene.city
-    facade = np.union1d(survey.sites.facade, built.panels.facade).astype(np.int64)
-    facade = facade[facade >= 0]
-    building = city.facades.building[facade]
-    columns = {
-        "id": scene.facade_ids(facade),
-        "building": scene.text("id", building),
-        "length_m": city.facades.length_m[facade],
-        "height_m": city.height_m[building],
-        "min_height_m": city.min_height_m[building],
-    }
-    return gpd.GeoDataFrame(
-        columns, geometry=city.facades.lines(city.walls, facade), crs=scene.frame.crs
+def bill_of_materials(survey: Survey, built: Assessment) -> pd.DataFrame:
+    """Return what is to be ordered: the new panels by kind, their brackets, and their mounting."""
+    new, rules = built.panels[~built.panels.existing], survey.rules
+    names = rules.catalogue.name[new.product]
+    price = rules.catalogue.cost[new.product] + new.cost_per_element * new.elements
+    order, is_turned = np.lexsort((names, new.elements)), new.turn_deg != 0
+    items = [names[row] or f"Panel of {new.elements[row]:,} elements" for row in order]
+    items += ["Bracket that turns a panel"] * int(is_turned.sum()) + ["Site and mounting"] * len(
+        new
     )
-
-
-def alternative_table(survey: Survey, ranked: RankedPaths, radio: RadioSettings) -> pd.DataFrame:
-    """Return each link's best site on each facade."""
-    best = ranked[ranked.rank == 0]
-    sites, log_target = survey.sites[best.site], survey.demands.log_target[best.demand]
-    each = np.arange(len(best))
-    return pd.DataFrame(
-        {
-            "link": survey.demands.id[best.demand],
-            "facade": survey.scene.facade_ids(sites.facade),
-            "site": sites.id,
-            **_fields(sites, "x_m", "y_m", "height_m"),
-            "elements": best.elements,
-            "margin_db": margin_db(
-                each, best.u, best.elements, log_target, radio.blockage_probability
-            ),
-            "log10_neg_beta": log_gain(best.u, 1, "bound") / np.log(10),
-        }
+    bracket = rules.settings.turn_cost * is_turned
+    costs = np.concatenate((price[order], bracket[is_turned], new.cost - price - bracket))
+    lines = pd.DataFrame({"item": pd.Series(items, dtype=str), "cost": costs}).groupby(
+        "item", sort=False
     )
+    return lines["cost"].agg(count="size", unit_cost="mean", cost="sum").round(9).reset_index()
 
 
-def _fields(rows: Rows, *names: str) -> dict[str, object]:
-    return {name: getattr(rows, name) for name in names}
+def fields_of(rows: Rows, *names: str, prefix: str = "") -> dict[str, object]:
+    """Return some fields as columns."""
+    return {prefix + name: getattr(rows, name) for name in names}
 
 
-def _table(columns: dict[str, object], shapes: Objects, sort_by: str = "") -> gpd.GeoDataFrame:
+def geo_table(
+    columns: Mapping[str, object], shapes: Objects, sort_by: str = ""
+) -> gpd.GeoDataFrame:
+    """Make a table in WGS 84, sorted by a column as people would."""
     table = gpd.GeoDataFrame(columns, geometry=shapes, crs=LONLAT)
     if sort_by:
         table = table.iloc[natural_order(table[sort_by])]
     return table.reset_index(drop=True)
 
 
-def _lonlat(points: Points, scene: Scene) -> Floats:
+def lonlat_of(points: Points, scene: Scene) -> Floats:
+    """Return a row of longitude and latitude for each point."""
     return np.column_stack(scene.frame.to_lonlat(points.x_m, points.y_m))
+
+
+def _assumed(survey: Survey, built: Assessment, service: Service, paths: BuiltPaths) -> Bools:
+    """Tell which links rest on a default height: of a roof at an end, or on the way."""
+    demands, terminals = survey.demands[: len(service)], survey.terminals
+    holders = terminals.holder[np.array([service.a, demands.b])]
+    assumed = np.asarray(survey.scene.has_default_height(holders).any(axis=0))
+    # A path that adds next to nothing to a link gives no cause to go and check a roof.
+    relied_on = [
+        paths[paths.log_outage <= 0.01 * built.log_outage[paths.demand]],
+        *(
+            free[survey.demands.route[free.demand] == free.route]
+            for free in (survey.lines, survey.walls)
+            if len(service)
+        ),
+    ]
+    for some in relied_on:
+        assumed[some.demand[survey.tracer.crosses_default_height(some)]] = True
+    return assumed
+
+
+def _has_rates(survey: Survey) -> bool:
+    return not survey.is_area and not np.isnan(survey.demands.rate_mbps).all()
 
 
 def _grouped(group: Ints, names: Objects, count: int) -> list[list[str]]:

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.arrays import Floats, Ints, count_before, first_in_group
-from irsgeo.planning.assess.assessment import TARGET_TOLERANCE, Assessment
+from irsgeo.geometry.scene import Scene
+from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.explain.ranking import RankedPaths
 from irsgeo.planning.paths.survey import Survey
-from irsgeo.planning.scene.scene import Scene
 from irsgeo.planning.scene.sites import Panels, Sites
-from irsgeo.radio.margin import elements_needed
-from irsgeo.radio.shares import exact_log_outage
+from irsgeo.radio.shares import exact_log_outage, size_needed
 from irsgeo.scenario.radio import RadioSettings
 
 
@@ -25,22 +24,16 @@ class Upgrade(NamedTuple):
     where: str
 
 
-def upgrades(
-    ranked: RankedPaths,
-    survey: Survey,
-    built: Assessment,
-    max_per_facade: int,
-    radio: RadioSettings,
-) -> dict[int, Upgrade]:
+def upgrades(ranked: RankedPaths, survey: Survey, built: Assessment) -> dict[int, Upgrade]:
     """Find one for each demand of `ranked` that has any, leaving the plan's panels in place."""
-    need = (1 - TARGET_TOLERANCE) - built.log_outage / survey.demands.log_target
-    panels = built.panels
-    on_site = dict(zip(panels.site[::-1], range(len(panels))[::-1], strict=True))
-    panel = np.array([on_site.get(site, -1) for site in survey.sites.id], dtype=np.int64)
-    there, slots = panel[ranked.site], max_per_facade - panels.count_on(ranked.facade)
-    is_free, may_grow = (there < 0) & (slots > 0), np.append(~panels.existing, False)[there]
-    free = ranked[is_free]
-    top = free[count_before(free.demand, free.facade) < slots[is_free]]
+    need, panels, radio = built.need, built.panels, survey.rules.radio
+    there = panels.on_sites(survey.sites)[ranked.site]
+    slots = survey.rules.placing.max_per_facade - panels.count_on(ranked.facade)
+    is_free = ~np.isin(survey.sites.place[ranked.site], panels.place) & (slots > 0)
+    may_grow = np.append(~panels.existing, False)[there]
+    is_best = is_free & (ranked.rank < np.iinfo(np.int64).max)
+    free = ranked[is_best]
+    top = free[count_before(free.demand, free.facade) < slots[is_best]]
     usable = is_free | may_grow
     return _several_panels(top, need, survey.sites) | _one_panel(
         ranked[usable], there[usable], panels, need, survey, radio
@@ -66,7 +59,7 @@ def _one_panel(
     radio: RadioSettings,
 ) -> dict[int, Upgrade]:
     """Find the cheapest new or enlarged panel that would serve each demand."""
-    step = survey.mounting.rules.settings.element_step
+    step = survey.rules.settings.element_step
     present, log_target = np.append(panels.elements, 0)[panel], survey.demands.log_target
     given = exact_log_outage(radio, ranked.u, present)
     log_needed = (need * log_target)[ranked.demand] + given
@@ -74,7 +67,7 @@ def _one_panel(
     ranked, panel, present = ranked[enough], panel[enough], present[enough]
 
     sites, is_new = survey.sites[ranked.site], panel < 0
-    needed = elements_needed(ranked.u, log_needed[enough], radio.blockage_probability)
+    needed = size_needed(radio, ranked.u, log_needed[enough])
     size = sites.min_elements + np.ceil(np.maximum(needed - sites.min_elements, 0) / step) * step
     more = np.fmin(size, ranked.elements) - present
     cost = sites.fixed_cost * is_new + sites.cost_per_element * more

@@ -1,16 +1,14 @@
 """The checks that a site in sight of both terminals must pass, and what each says when it fails."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
-from irsgeo.planning.paths.panel_paths import PanelPaths
-from irsgeo.planning.scene.scene import Scene
-from irsgeo.planning.scene.sites import Sites
-from irsgeo.scenario.choice import SiteSettings
+from irsgeo.planning.paths.path import PanelPaths
+from irsgeo.planning.scene.sites import SiteRules, Sites
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,7 @@ class Screening:
     paths: PanelPaths
     sites: Sites
     taken_by: Objects
-    settings: SiteSettings
+    rules: SiteRules
 
     @property
     def site(self) -> Ints:
@@ -28,67 +26,56 @@ class Screening:
         return self.paths.site
 
     @property
-    def smallest(self) -> int:
-        """The fewest elements that any of these paths' sites takes."""
-        return int(self.sites.min_elements[self.site].min())
-
-    @property
-    def shorter_m(self) -> Floats:
-        """Each path's shorter hop."""
-        return np.asarray(np.minimum(self.paths.a.distance_m, self.paths.b.distance_m))
-
-    @property
-    def longer_m(self) -> Floats:
-        """Each path's longer hop."""
-        return np.asarray(np.maximum(self.paths.a.distance_m, self.paths.b.distance_m))
-
-    @property
     def incidence_deg(self) -> Floats:
         """Each path's wider angle from the panel's normal."""
-        return np.asarray(np.degrees(np.arccos(np.minimum(self.paths.a.cos, self.paths.b.cos))))
+        return np.asarray(np.degrees(np.arccos(np.minimum(*self.paths.cos.T))))
+
+    @property
+    def widest_deg(self) -> Floats:
+        """The widest angle that each path's panel takes."""
+        return self.rules.catalogue.max_incidence_deg[self.sites.product[self.site]]
+
+    def buildings(self) -> str:
+        """Name the paths' buildings."""
+        building = np.unique(self.sites.owner[self.site])
+        labels = self.rules.scene.labels(building[building >= 0])
+        return _listed(list(dict.fromkeys(labels)) or ["no building"])
 
 
-def has_room(screening: Screening) -> Bools:
-    """The smallest panel fits on bare wall. A site that allows no size fails a later check."""
-    sites = screening.sites
-    fits = sites.max_elements >= sites.min_elements
-    return (fits | (~sites.size_allowed & (sites.room_m > 0)))[screening.site]
+class Check(NamedTuple):
+    """Each sentence goes on from "Both terminals see 12 sites, but all have ...".
+
+    Attributes:
+        excess: By how much each path fails; it passes with 0 or less.
+        cause: What is wrong, with no word of what to change.
+        rule: The same for one path or more that would serve, naming the rule that stops them.
+    """
+
+    excess: Callable[[Screening], Floats | Bools]
+    cause: str
+    rule: Callable[[Screening], str] | None = None
 
 
-def is_near_enough(screening: Screening) -> Bools:
-    """Both hops are within `max_distance_m`."""
-    return screening.longer_m <= screening.settings.max_distance_m
+def _lacks_room(of: Screening) -> Bools:
+    """A site that allows no size fails a later check."""
+    sites, site = of.sites, of.site
+    fits = sites.max_elements[site] >= sites.min_elements[site]
+    has_some = np.minimum(sites.room_across_m[site], sites.room_up_m[site]) > 0
+    return np.asarray(~fits & (sites.size_allowed[site] | ~has_some))
 
 
-def is_far_enough(screening: Screening) -> Bools:
-    """Both hops are at least `min_distance_m`."""
-    return screening.shorter_m >= screening.settings.min_distance_m
-
-
-def faces_both(screening: Screening) -> Bools:
-    """Both terminals are in front of the site, and within `max_incidence_deg` of its normal."""
-    incidence_deg = screening.incidence_deg
-    return (incidence_deg <= screening.settings.max_incidence_deg) & (incidence_deg < 90)
-
-
-def is_allowed(screening: Screening) -> Bools:
-    """The building's `irs_allowed` is not false."""
-    return screening.sites.allowed[screening.site]
-
-
-def allows_a_size(screening: Screening) -> Bools:
-    """The site's largest allowed size is not below its smallest."""
-    return screening.sites.size_allowed[screening.site]
-
-
-def is_not_excluded(screening: Screening) -> Bools:
-    """The site is in no exclusion polygon."""
-    return np.asarray((screening.sites.exclusion == "")[screening.site])
-
-
-def is_free(screening: Screening) -> Bools:
-    """No existing panel is in the way."""
-    return np.asarray((screening.taken_by == "")[screening.site])
+def _angle_rule(of: Screening) -> str:
+    product = (
+        of.rules.settings.products[of.sites.product[of.site[0]]]
+        if of.rules.settings.products
+        else None
+    )
+    own = product is not None and product.max_incidence_deg is not None
+    key = (
+        f"the max_incidence_deg of {product.name}" if product and own else "sites.max_incidence_deg"
+    )
+    angle = f"a terminal {of.incidence_deg.min():.1f}° or more from the panel's normal"
+    return f"{angle}, and {key} is {of.widest_deg[0]:g}"
 
 
 def _listed(names: list[str]) -> str:
@@ -96,80 +83,90 @@ def _listed(names: list[str]) -> str:
     return (", " if more else " and ").join(names[:2]) + more
 
 
-def _buildings(failed: Screening, scene: Scene) -> str:
-    building = np.unique(failed.sites.owner[failed.site])
-    return _listed(list(dict.fromkeys(scene.labels(building[building >= 0]))) or ["no building"])
-
-
-Check: TypeAlias = Callable[[Screening], Bools]
-
-# In order. Each sentence goes on from "Both terminals see 12 sites, but ...".
-CHECKS: dict[Check, Callable[[Screening, Scene], str]] = {
-    has_room: lambda failed, _: (
-        f"no room for the smallest panel ({failed.smallest:,} elements): "
-        "at sites.heights_m the wall is too narrow, too near its roof, behind a neighbour, "
-        "or open under a raised part"
+_NO_ROOM = Check(
+    _lacks_room,
+    "no room for the smallest panel ({smallest:,} elements): the wall is too narrow, too near its "
+    "roof, behind a neighbour, or open under a raised part",
+)
+_SLIVER = Check(
+    lambda of: of.rules.wall_shortfall_m(of.sites.facade[of.site]),
+    "only a sliver of wall",
+    lambda of: (
+        f"a wall of {of.rules.scene.city.facades.length_m[of.sites.facade[of.site]].max():.2f} m "
+        f"or less, and sites.min_wall_m is {of.rules.placing.min_wall_m:g}"
     ),
-    is_near_enough: lambda failed, _: (
-        f"a hop of {failed.longer_m.min():,.1f} m or more, and sites.max_distance_m is "
-        f"{failed.settings.max_distance_m:g}"
+)
+_TOO_FAR = Check(
+    lambda of: np.maximum(*of.paths.leg_m.T) - of.rules.placing.max_distance_m,
+    "too long a hop",
+    lambda of: (
+        f"a hop of {of.paths.leg_m.max(axis=1).min():,.1f} m or more, and sites.max_distance_m is "
+        f"{of.rules.placing.max_distance_m:g}"
     ),
-    is_far_enough: lambda failed, _: (
-        f"a terminal within {failed.shorter_m.max():.1f} m, and sites.min_distance_m is "
-        f"{failed.settings.min_distance_m:g}"
+)
+_TOO_NEAR = Check(
+    lambda of: of.rules.placing.min_distance_m - np.minimum(*of.paths.leg_m.T),
+    "a terminal right beside the panel",
+    lambda of: (
+        f"a terminal within {of.paths.leg_m.min(axis=1).max():.1f} m, and sites.min_distance_m is "
+        f"{of.rules.placing.min_distance_m:g}"
     ),
-    faces_both: lambda failed, _: (
-        f"a terminal {failed.incidence_deg.min():.1f}° or more from the panel's normal, and "
-        f"sites.max_incidence_deg is {failed.settings.max_incidence_deg:g}"
+)
+_BEHIND = Check(
+    lambda of: (np.minimum(*of.paths.cos.T) <= 0) | ~of.paths.before_wall,
+    "a terminal behind the panel",
+)
+_GLANCING = Check(
+    lambda of: of.incidence_deg - of.widest_deg, "a terminal at too glancing an angle", _angle_rule
+)
+_REFUSED = Check(
+    lambda of: ~of.sites.allowed[of.site],
+    "no permission",
+    lambda of: f"no permission: irs_allowed is false on {of.buildings()}",
+)
+_FORBIDDEN = Check(
+    lambda of: of.rules.scene.is_forbidden(of.sites.owner[of.site]),
+    "no permission",
+    lambda of: (
+        f"no permission: sites.forbid rules out {of.buildings()}, by "
+        + _listed(sorted(set(of.rules.scene.text("forbidden", of.sites.owner[of.site]))))
     ),
-    is_allowed: lambda failed, scene: (
-        f"no permission: irs_allowed is false on {_buildings(failed, scene)}"
-    ),
-    allows_a_size: lambda failed, scene: (
-        f"no allowed size: on {_buildings(failed, scene)}, the most elements allowed are fewer "
-        f"than the smallest panel's {failed.smallest:,}"
-    ),
-    is_not_excluded: lambda failed, _: (
+)
+_NO_SIZE = Check(
+    lambda of: ~of.sites.size_allowed[of.site],
+    "no allowed size: on {buildings}, the limits on elements leave no panel that can be built",
+)
+_EXCLUDED = Check(
+    lambda of: of.sites.exclusion[of.site] != "",
+    "no permission",
+    lambda of: (
         "no permission: sites.exclude rules out area "
-        + _listed(sorted(set(failed.sites.exclusion[failed.site])))
+        + _listed(sorted(set(of.sites.exclusion[of.site])))
     ),
-    is_free: lambda failed, _: (
-        f"an existing panel in the way: {_listed(sorted(set(failed.taken_by[failed.site])))}"
+)
+_TAKEN = Check(
+    lambda of: of.taken_by[of.site] != "",
+    "an existing panel in the way",
+    lambda of: f"an existing panel in the way: {_listed(sorted(set(of.taken_by[of.site])))}",
+)
+_CUT = Check(lambda of: ~of.paths.met.is_clear, "a hill or a corner in the way of a hop")
+_GRAZING = Check(
+    lambda of: of.rules.placing.min_clearance_m - of.paths.met.clearance_m,
+    "a hop that grazes a building",
+    lambda of: (
+        f"a hop that clears an obstacle by {of.paths.met.clearance_m.max():.2f} m or less, and "
+        f"sites.min_clearance_m is {of.rules.placing.min_clearance_m:g}"
     ),
-}
+)
 
-RADIO_CHECKS = (is_near_enough, is_far_enough, faces_both)
+RADIO_CHECKS = (_TOO_FAR, _TOO_NEAR, _BEHIND, _GLANCING)
 """The checks that hold for any panel, also one that is already up."""
+SITE_CHECKS = (_NO_ROOM, _SLIVER, *RADIO_CHECKS, _REFUSED, _FORBIDDEN, _NO_SIZE, _EXCLUDED, _TAKEN)
+"""Those for a new panel, in order."""
+TRACED_CHECKS = (_CUT, _GRAZING)
+"""The checks that come last, since they need the paths traced."""
 
 
-def checks_passed(screening: Screening) -> Ints:
-    """Count the checks that each path passes before it fails one."""
-    alive = np.ones(len(screening.paths.demand), dtype=bool)
-    passed = np.zeros(len(alive), dtype=np.int64)
-    for check in CHECKS:
-        alive &= check(screening)
-        passed += alive
-    return passed
-
-
-def rejections(screening: Screening, passed: Ints, scene: Scene) -> dict[int, str]:
-    """Say, for each demand whose paths all failed, which check removed the last of them."""
-    demand, complaints = screening.paths.demand, list(CHECKS.values())
-    start = np.flatnonzero(np.diff(demand, prepend=-1))
-    stop, best = np.append(start[1:], len(demand)), np.maximum.reduceat(passed, start)
-    reasons = {}
-    for run in np.flatnonzero(best < len(CHECKS)):
-        rows = np.arange(start[run], stop[run])
-        last = rows[passed[rows] == best[run]]
-        if len(last) == len(rows):
-            which = ", but it has" if len(last) == 1 else ", but all have"
-        else:
-            which = (
-                f". Of these, {len(last):,} {'passes' if len(last) == 1 else 'pass'} the earlier "
-            )
-            which += f"checks, but {'has' if len(last) == 1 else 'have'}"
-        reasons[int(demand[rows[0]])] = (
-            f"Both terminals see {len(rows):,} site{'s' * (len(rows) > 1)}{which} "
-            f"{complaints[best[run]](replace(screening, paths=screening.paths[last]), scene)}."
-        )
-    return reasons
+def passes(screening: Screening, checks: tuple[Check, ...]) -> Bools:
+    """Tell which paths pass all of some checks."""
+    return np.asarray(np.all([check.excess(screening) <= 0 for check in checks], axis=0))

@@ -1,138 +1,82 @@
-"""Finds the sites that both ends of each link can see."""
+"""Finds the sites that both ends of each demand can see."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from irsgeo.arrays import Floats, Ints, chunks, expand_ranges
-from irsgeo.errors import InputError
-from irsgeo.geometry.columns import cut_columns
-from irsgeo.geometry.rays import trace
-from irsgeo.geometry.sight import Sight, look_in_groups
-from irsgeo.geometry.sites import LOWEST_SITE_M, column_spots, panel_width_m
-from irsgeo.planning.scene.demands import Demands
-from irsgeo.planning.scene.scene import Scene
+from irsgeo.arrays import Floats, Ints, Rows, chunks, expand_ranges, matches
+from irsgeo.geometry.columns import Columns
+from irsgeo.geometry.sight import Sight
+from irsgeo.geometry.sites import column_spots
+from irsgeo.planning.paths.sweep import MAX_PAIRS, refuse_above
+from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.sites import SiteRules, Sites
-from irsgeo.planning.scene.terminals import Terminals
-from irsgeo.progress import Progress
-from irsgeo.scenario.choice import SiteSettings
 
 MAX_SITES = 5_000_000
-MAX_PAIRS = 20_000_000
-_STEP = "Tracing lines of sight"
 
 
-class CommonSites(NamedTuple):
-    """Sites; the pairs of a link and a site that both its ends see; and what each terminal sees."""
+@dataclass(frozen=True)
+class Meetings(Rows):
+    """Columns that a demand's `b` and an `a` of it both see, from the elevation `clear_m` up."""
+
+    demand: Ints
+    a: Ints
+    column: Ints
+    clear_m: Floats
+
+
+@dataclass(frozen=True)
+class CommonSites:
+    """Sites in order of their `column`, and the meetings there, by demand."""
 
     sites: Sites
-    demand: Ints
-    site: Ints
-    seen_by_terminal: Ints
+    column: Ints
+    meetings: Meetings
+
+    def in_sight(self, meetings: Meetings) -> tuple[Ints, Ints, Ints]:
+        """Return each demand and `a` with each site that both ends see."""
+        row, site = expand_ranges(*matches(self.column, meetings.column))
+        seen = np.flatnonzero(self.sites.z_m[site] >= meetings.clear_m[row])
+        return meetings.demand[row[seen]], meetings.a[row[seen]], site[seen]
 
 
-def facade_sites(
-    rules: SiteRules,
-    terminals: Terminals,
-    demands: Demands,
-    settings: SiteSettings,
-    progress: Progress,
-) -> CommonSites:
-    """Cut up the facades, but only where some link has both ends looking."""
-    city = rules.scene.city
-    columns, active = cut_columns(city, settings.spacing_m), _active_terminals(demands)
-    heights_m = np.array(settings.heights_m, dtype=float)
-    fewest, most = rules.size_range(np.arange(len(city.footprints)))
-    widths_m = panel_width_m(fewest, rules.pitch_m), panel_width_m(most, rules.pitch_m)
-    # A low wall's site may stand above the lowest listed height, by up to half a panel.
-    top_m = max(heights_m[-1], heights_m[0] + widths_m[0].max(initial=0) / 2, LOWEST_SITE_M)
-
-    found, count = [], 0
-    for done, sight in look_in_groups(columns, terminals[active], settings.max_distance_m, top_m):
-        found.append(replace(sight, terminal=active[sight.terminal]))
-        count += len(sight.column)
-        _refuse_above(count, MAX_PAIRS, "pairs of a terminal and a place that it sees")
-        progress(_STEP, done, len(active))
-    sight = _joined(found)
-
-    link, column, clear_m = _seen_by_both(sight, demands, len(terminals))
-    _refuse_above(len(link) * len(heights_m), MAX_PAIRS, "pairs of a link and a site")
-    distinct = np.unique(column)
-    _refuse_above(len(distinct) * len(heights_m), MAX_SITES, "sites")
-    spot_column, spots = column_spots(columns, distinct, heights_m, widths_m)
-    first = np.searchsorted(spot_column, column)
-    pair, site = expand_ranges(first, np.searchsorted(spot_column, column, "right") - first)
-    is_clear = spots.height_m[site] >= clear_m[pair]
-    seen = np.bincount(sight.terminal, minlength=len(terminals))
-    return CommonSites(rules.sites(spots), link[pair[is_clear]], site[is_clear], seen)
+def facade_sites(columns: Columns, meetings: Meetings, rules: SiteRules) -> CommonSites:
+    """Cut up the facades, but only where some demand has both ends looking."""
+    heights_m, distinct = np.array(rules.placing.heights_m, dtype=float), np.unique(meetings.column)
+    ways = len(heights_m) * len(rules.placing.turns_deg) * max(len(rules.settings.products), 1)
+    refuse_above(len(distinct) * ways, MAX_SITES, "sites")
+    sides_m = rules.side_range_m(np.arange(len(columns.city.footprints)))
+    column, spots = column_spots(columns, distinct, heights_m, sides_m)
+    sites = rules.sites(spots)
+    return CommonSites(sites, column[sites.place], meetings)
 
 
-def listed_sites(
-    sites: Sites,
-    scene: Scene,
-    terminals: Terminals,
-    demands: Demands,
-    settings: SiteSettings,
-    progress: Progress,
-) -> CommonSites:
-    """Trace a ray from each terminal to each of the user's own sites in reach."""
-    active, from_m, to_m = _active_terminals(demands), terminals.xyz_m, sites.xyz_m
-    tree = shapely.STRtree(sites.points)
-    found, count = [], 0
-    for part in chunks(np.full(len(active), len(sites)), 1_000_000):
-        points = shapely.points(from_m[active[part], :2])
-        point, site = tree.query(points, "dwithin", distance=settings.max_distance_m)
-        count += len(site)
-        _refuse_above(count, MAX_PAIRS, "pairs of a terminal and a site in its reach")
-        order = np.lexsort((site, point))
-        terminal, site = active[part][point[order]], site[order]
-        is_clear = trace(scene.city, from_m[terminal], to_m[site]).blocker < 0
-        found.append(Sight(terminal[is_clear], site[is_clear], np.zeros(is_clear.sum())))
-        progress(_STEP, part.stop, len(active))
-    sight = _joined(found)
-    link, site, _ = _seen_by_both(sight, demands, len(terminals))
-    return CommonSites(sites, link, site, np.bincount(sight.terminal, minlength=len(from_m)))
-
-
-def _active_terminals(demands: Demands) -> Ints:
-    return np.union1d(demands.a[demands.planned], demands.b[demands.planned])
-
-
-def _joined(sights: list[Sight]) -> Sight:
-    nothing = Sight(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-    return nothing.join(*sights)
-
-
-def _seen_by_both(sight: Sight, demands: Demands, terminal_count: int) -> tuple[Ints, Ints, Floats]:
-    """Return each link with each column that both ends see, and the height from which both do."""
-    planned = demands.planned
-    start = np.searchsorted(sight.terminal, np.arange(terminal_count + 1))
-    count = np.diff(start)
-    a, b = demands.a[planned], demands.b[planned]
-    fewer, more = np.where(count[a] <= count[b], (a, b), (b, a))
+def meetings_of(sight: Sight, demands: Demands, wanted: Ints, hubs: Ints) -> Meetings:
+    """Join what the two ends of each wanted demand see."""
     stride = sight.column.max(initial=0) + 1
-    key = np.append(sight.terminal * stride + sight.column, np.iinfo(np.int64).max)
+    first, count = matches(
+        sight.terminal, np.arange(max(demands.b.max(initial=0), demands.a.max(initial=0)) + 1)
+    )
+    a, b = demands.a[wanted], demands.b[wanted]
+    # Go through the shorter list of a link, and look each entry up in the other. All hubs are one.
+    swapped = (a != ANY_HUB) & (count[a] < count[b])
+    walked, sought = np.where(swapped, (a, b), (b, a))
+    from_hubs = np.flatnonzero(np.isin(sight.terminal, hubs))
+    from_hubs = from_hubs[np.argsort(sight.column[from_hubs], kind="stable")]
+    from_links = np.flatnonzero(np.isin(sight.terminal, sought))
+    entry = np.append(from_hubs, from_links)
+    key = np.append(np.full(len(from_hubs), ANY_HUB), sight.terminal[from_links]) * stride
+    key += sight.column[entry]
 
-    found, total = [], 0
-    for part in chunks(count[fewer], 1_000_000):
-        pair, mine = expand_ranges(start[fewer[part]], count[fewer[part]])
-        wanted = more[part][pair] * stride + sight.column[mine]
-        theirs = np.searchsorted(key, wanted)
-        both = key[theirs] == wanted
-        mine, theirs = mine[both], theirs[both]
+    none = np.empty(0, np.int64)
+    found, total = [Meetings(none, none, none, np.empty(0))], 0
+    for part in chunks(count[walked], 1_000_000):
+        row, mine = expand_ranges(first[walked[part]], count[walked[part]])
+        pair, at = expand_ranges(*matches(key, sought[part][row] * stride + sight.column[mine]))
+        row, mine, theirs = row[pair], mine[pair], entry[at]
+        source = np.where(a[part][row] == ANY_HUB, sight.terminal[theirs], a[part][row])
         clear_m = np.maximum(sight.clear_m[mine], sight.clear_m[theirs])
-        found.append(Sight(planned[part][pair[both]], sight.column[mine], clear_m))
+        found.append(Meetings(wanted[part][row], source, sight.column[mine], clear_m))
         total += len(mine)
-        _refuse_above(total, MAX_PAIRS, "pairs of a link and a site")
-    common = _joined(found)
-    return common.terminal, common.column, common.clear_m
-
-
-def _refuse_above(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(
-            f"This plan has more than {limit:,} {what}. Raise sites.spacing_m, list fewer "
-            "sites.heights_m, lower sites.max_distance_m, or plan by district with irsgeo batch."
-        )
+        refuse_above(total, MAX_PAIRS, "pairs of a link and a site")
+    return found[0].join(*found[1:])

@@ -1,109 +1,186 @@
-"""The survey: all the geometry of a scenario. Algorithms, duplex modes and budgets share one."""
+"""The survey: every path of a scenario. Algorithms and budgets share one."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from irsgeo.arrays import Floats, Ints, Objects
+from irsgeo.geometry.columns import Columns, cut_columns
+from irsgeo.geometry.scene import Scene
+from irsgeo.geometry.sight import Sight, View
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice
-from irsgeo.planning.paths.checks import CHECKS, Screening, checks_passed, rejections
-from irsgeo.planning.paths.common_sites import CommonSites, facade_sites, listed_sites
-from irsgeo.planning.paths.panel_paths import PanelPaths, measure_paths
-from irsgeo.planning.scene.demands import Demands, list_demands
+from irsgeo.planning.paths.common_sites import CommonSites, facade_sites, meetings_of
+from irsgeo.planning.paths.free_paths import best_lines, best_wall_paths, with_free_paths
+from irsgeo.planning.paths.panel_paths import UsablePaths, usable_paths
+from irsgeo.planning.paths.path import Paths, WallPaths
+from irsgeo.planning.paths.sweep import sight_of_spots, sweep
+from irsgeo.planning.paths.tracer import Tracer
+from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.mounting import Mounting, by_position, overlaps, refuse_overlaps
 from irsgeo.planning.scene.own_sites import own_sites
-from irsgeo.planning.scene.scene import Scene, build_scene
 from irsgeo.planning.scene.sites import Panels, SiteRules, Sites
-from irsgeo.planning.scene.terminals import Terminals, cover_m, place_terminals
-from irsgeo.progress import Progress, silent
-from irsgeo.radio.link_budget import pitch_m
-from irsgeo.scenario import Scenario
-from irsgeo.scenario.choice import SiteSettings
+from irsgeo.planning.scene.terminals import Terminals
+from irsgeo.progress import Progress
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Where panels could go, and which demands each place could serve.
+class FreeSurvey:
+    """The demands as they are with no panel.
 
     Attributes:
-        sites: The sites that some demand can use, in order of position.
-        paths: Each demand with each site that it can use, sorted by both.
-        no_site_reasons: Why each planned demand that has no such site has none.
+        lines: With `walls`, each demand's best, by demand, whether it counts or not.
+        sight: The columns that each terminal sees.
     """
 
     inputs: Inputs
-    scene: Scene
-    terminals: Terminals
+    tracer: Tracer
     demands: Demands
-    mounting: Mounting
-    existing: Panels
-    sites: Sites
-    paths: PanelPaths
-    no_site_reasons: dict[int, str]
+    lines: Paths
+    walls: WallPaths
+    columns: Columns
+    sight: Sight
     notices: tuple[Notice, ...]
 
+    @property
+    def scene(self) -> Scene:
+        """The buildings, the ground and the trees."""
+        return self.tracer.scene
 
-def survey(inputs: Inputs, scenario: Scenario, progress: Progress = silent) -> Survey:
-    """Find the usable paths of every demand."""
-    progress("Cutting facades", 0, 0)
-    scene, settings = build_scene(inputs), scenario.sites
-    terminals, placing = place_terminals(inputs.terminals, scene, cover_m(settings))
-    demands, listing = list_demands(inputs, terminals, scene, scenario.solve)
-    rules = SiteRules(
-        scene, inputs.exclusions, scenario.panels, pitch_m(scenario.radio.frequency_ghz)
+    @property
+    def terminals(self) -> Terminals:
+        """Every antenna."""
+        return self.tracer.terminals
+
+    @property
+    def is_area(self) -> bool:
+        """Whether the demands are points of an area."""
+        return self.inputs.area is not None
+
+
+@dataclass(frozen=True)
+class Survey(FreeSurvey):
+    """Also where panels could go, and which demands each site could serve.
+
+    Attributes:
+        common: All sites that both ends of a demand see, usable or not.
+        taken_by: For each of those, the existing panel in its way, or empty.
+        sites: Those that some demand can use, in order of position, with their ids.
+    """
+
+    mounting: Mounting
+    existing: Panels
+    common: CommonSites
+    taken_by: Objects
+    sites: Sites
+    paths: UsablePaths
+
+    @property
+    def rules(self) -> SiteRules:
+        """Sizes, prices and permissions."""
+        return self.mounting.rules
+
+
+def site_rules(inputs: Inputs, tracer: Tracer) -> SiteRules:
+    """Return the rules of the tracer's scenario."""
+    scenario = tracer.scenario
+    return SiteRules(
+        tracer.scene, inputs.exclusions, scenario.sites, scenario.panels, scenario.radio
     )
-    links_m = terminals.xyz_m[np.column_stack((demands.a, demands.b))[demands.planned], :2]
-    mounting = Mounting(rules, None if scenario.radio.model == "paper" else links_m)
-    existing, notices = mounting.panels(
-        by_position(inputs.existing).assign(existing=True), "Existing panels"
+
+
+def with_lines(tracer: Tracer, demands: Demands) -> tuple[Demands, Paths, Ints]:
+    """Set aside the demands with an unusable end or a good line. Also list the usable ones."""
+    terminals = tracer.terminals
+    worse = np.where(
+        (demands.a != ANY_HUB) & (terminals.status[demands.a] != ""), demands.a, demands.b
     )
+    is_usable = terminals.status[worse] == ""
+    demands = replace(
+        demands,
+        status=np.where(is_usable, demands.status, terminals.status[worse]),
+        reason=np.where(is_usable, demands.reason, terminals.reason[worse]),
+    )
+    usable = np.flatnonzero(is_usable)
+    # With no buildings nothing is known of the direct line, and the paper takes it as blocked.
+    lines = best_lines(
+        tracer, demands, usable if len(tracer.scene.buildings) else usable[:0], terminals.hubs
+    )
+    return with_free_paths(tracer, demands, lines), lines, usable
+
+
+def survey_free_paths(
+    inputs: Inputs, tracer: Tracer, demands: Demands, progress: Progress, *, report: bool = True
+) -> FreeSurvey:
+    """Find the lines and the wall paths. With `report`, also those that cannot change the plan."""
+    scenario, rules = tracer.scenario, site_rules(inputs, tracer)
+    demands, lines, usable = with_lines(tracer, demands)
+    reflected = usable if report and inputs.area is None else demands.planned
+    if not (scenario.walls.max_bounces and (report or scenario.walls.rely)):
+        reflected = usable[:0]
+    on_facades = inputs.sites is None
+    looking = demands[np.union1d(reflected, demands.planned) if on_facades else reflected]
+    columns = cut_columns(tracer.scene.city, scenario.sites.spacing_m)
+    view: View = sweep(tracer, looking, columns, rules, progress, for_panels=on_facades)
+    progress("Tracing wall paths", 0, 0)
+    walls = best_wall_paths(tracer, demands, reflected, view)
+    demands = with_free_paths(tracer, demands, walls)
+    return FreeSurvey(inputs, tracer, demands, lines, walls, columns, view.sight, ())
+
+
+def survey_sites(free: FreeSurvey, progress: Progress) -> Survey:
+    """Find the paths through panels of the demands that are still to be served."""
+    inputs, tracer, demands, sight = free.inputs, free.tracer, free.demands, free.sight
+    rules, planned, hubs = site_rules(inputs, tracer), demands.planned, free.terminals.hubs
+    mounting = Mounting(rules, None if rules.radio.model == "paper" else _links_m(free))
+    given = by_position(inputs.existing).assign(existing=True)
+    existing, notices = mounting.panels(given, "Existing panels")
     refuse_overlaps(existing)
 
     if inputs.sites is None:
-        common = facade_sites(rules, terminals, demands, settings, progress)
+        common = facade_sites(free.columns, meetings_of(sight, demands, planned, hubs), rules)
     else:
-        own, own_notices = own_sites(inputs.sites, mounting, settings)
+        spots, own, own_notices = own_sites(inputs.sites, mounting)
         notices += own_notices
-        common = listed_sites(own, scene, terminals, demands, settings, progress)
+        sight = sight_of_spots(tracer, demands[planned], spots, progress)
+        common = CommonSites(own, own.place, meetings_of(sight, demands, planned, hubs))
     taken_by = np.full(len(common.sites), "", dtype=object)
     if len(existing):
         site, panel = overlaps(common.sites, existing)
         taken_by[site] = existing.id[panel]
 
-    paths = measure_paths(terminals, demands, common.sites, common.demand, common.site)
-    screening = Screening(paths, common.sites, taken_by, settings)
-    passed = checks_passed(screening)
-    reasons = _unseen_reasons(common, terminals, demands, settings)
-    reasons |= rejections(screening, passed, scene)
-
-    paths = paths[passed == len(CHECKS)]
+    progress("Tracing paths through panels", 0, 0)
+    paths = usable_paths(tracer, demands, rules, common, taken_by)
     used, site = np.unique(paths.site, return_inverse=True)
-    sites, paths = common.sites[used], replace(paths, site=site)
-    if inputs.sites is None:
-        sites = replace(sites, id=scene.site_ids(sites))
-    told = (*inputs.notices, *placing, *listing, *notices)
+    sites = common.sites[used]
     return Survey(
-        inputs, scene, terminals, demands, mounting, existing, sites, paths, reasons, told
+        **vars(replace(free, sight=sight, notices=(*free.notices, *notices))),
+        mounting=mounting,
+        existing=existing,
+        common=common,
+        taken_by=taken_by,
+        sites=replace(sites, id=free.scene.site_ids(sites, sites.id)),
+        paths=replace(paths, site=site),
     )
 
 
-def _unseen_reasons(
-    common: CommonSites, terminals: Terminals, demands: Demands, settings: SiteSettings
-) -> dict[int, str]:
-    """Explain the demands whose terminals see no site in common."""
-    reach_m, seen = settings.max_distance_m, common.seen_by_terminal
-    unseen = np.setdiff1d(demands.planned, common.demand)
-    a_end, b_end = demands.a[unseen], demands.b[unseen]
-    apart_m = np.linalg.norm(terminals.xyz_m[a_end] - terminals.xyz_m[b_end], axis=1)
-    places = "spots on walls" if settings.path is None else "of your sites"
-    return {
-        index: (
-            f"The terminals are {distance_m:,.0f} m apart, more than two hops of "
-            f"sites.max_distance_m ({reach_m:g})."
-            if distance_m > 2 * reach_m
-            else f"No site is in sight of both terminals within sites.max_distance_m "
-            f"({reach_m:g}). Terminal {terminals.id[a]} sees {seen[a]:,} {places} and terminal "
-            f"{terminals.id[b]} sees {seen[b]:,}."
-        )
-        for index, distance_m, a, b in zip(unseen.tolist(), apart_m, a_end, b_end, strict=True)
-    }
+def nearest_a(free: FreeSurvey, demands: Demands) -> Ints:
+    """Return each demand's `a`, which for a customer is the nearest hub, usable if any is."""
+    a, xy_m, terminals = (
+        demands.a.copy(),
+        np.nan_to_num(free.tracer.xyz_m[:, :2], nan=1e9),
+        free.terminals,
+    )
+    if (is_free := a == ANY_HUB).any():
+        from scipy.spatial import KDTree
+
+        hubs = terminals.hubs if len(terminals.hubs) else np.flatnonzero(terminals.kind == "hub")
+        a[is_free] = hubs[KDTree(xy_m[hubs]).query(xy_m[demands.b[is_free]])[1]]
+    return a
+
+
+def _links_m(free: FreeSurvey) -> Floats:
+    planned = free.demands[free.demands.planned]
+    return np.nan_to_num(
+        free.tracer.xyz_m[np.column_stack((nearest_a(free, planned), planned.b)), :2]
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from irsgeo.arrays import Floats, Ints, expand_ranges
 from irsgeo.optimize.serve import ServeProblem
-from irsgeo.planning.paths.panel_paths import PanelPaths
+from irsgeo.planning.paths.panel_paths import UsablePaths
 from irsgeo.radio.shares import planning_shares
 from irsgeo.scenario.radio import RadioSettings
 
@@ -27,13 +27,14 @@ class Refinement:
     def __init__(
         self,
         problem: ServeProblem,
-        paths: PanelPaths,
+        paths: UsablePaths,
         log_target: Floats,
         radio: RadioSettings,
     ) -> None:
         self._sites, self._log_target, self._radio = problem.candidates, log_target, radio
+        self._place = problem.candidates.place_index
         self._need = problem.need - _SHARE_TOLERANCE
-        self._link, self._site, self._u = paths.demand, paths.site, paths.u(radio)
+        self._link, self._site, self._u = paths.demand, paths.site, paths.u
         self._link_start = np.searchsorted(self._link, np.arange(len(log_target) + 1))
         self._by_site = np.argsort(self._site, kind="stable")
         self._site_start = np.searchsorted(
@@ -72,7 +73,7 @@ class Refinement:
         other = self._site[rows]
         above_min = size - sites.min_elements[other]
         rows = rows[
-            (elements[other] == 0)
+            ~np.isin(self._place[other], self._place[elements > 0])
             & (free[sites.facade[other]] > 0)
             & (above_min >= 0)
             & (above_min % sites.element_step == 0)

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from irsgeo.arrays import Ints, chunks, expand_ranges
+from irsgeo.arrays import Floats, Ints, chunks, expand_ranges
 from irsgeo.errors import InputError
+from irsgeo.inputs.records import Inputs
 from irsgeo.optimize.choice import Candidates, Choice, Limits, Method
 from irsgeo.optimize.serve import ServeProblem, serve
 from irsgeo.planning.assess.assessment import paths_through
@@ -17,13 +18,18 @@ from irsgeo.planning.problem.refinement import Refinement
 from irsgeo.planning.scene.sites import Panels
 from irsgeo.progress import Progress
 from irsgeo.radio.outage import log_gain
-from irsgeo.radio.shares import planning_shares
+from irsgeo.radio.shares import LEAST_SHARE, planning_shares
 from irsgeo.scenario import Scenario
-from irsgeo.scenario.choice import BudgetSettings
+from irsgeo.scenario.choice import BudgetSettings, SolveSettings
+from irsgeo.threads import in_parallel
 
 MAX_OPTIONS = 20_000_000
 MAX_PATH_SIZES = 100_000_000
-_LEAST_SHARE = 1e-6
+
+
+def demand_count(inputs: Inputs) -> int:
+    """Return how many rows the problem has."""
+    return len(inputs.links if inputs.area is None else inputs.area)
 
 
 def check_objective(scenario: Scenario, link_count: int) -> None:
@@ -47,61 +53,71 @@ def limits_of(budget: BudgetSettings) -> Limits:
     return Limits(**{name: math.inf if value is None else value for name, value in budget})
 
 
-def choose(survey: Survey, scenario: Scenario, progress: Progress) -> Choice:
-    """Solve the scenario's objective on the survey's sites."""
+def choose(
+    survey: Survey, solve: SolveSettings, budget: BudgetSettings, progress: Progress
+) -> Choice:
+    """Solve the objective on the survey's sites."""
     progress("Choosing panels", 0, 0)
-    solve, radio = scenario.solve, scenario.radio
-    method = Method(solve.algorithm, solve.time_limit_s, solve.seed, solve.rounding_trials)
+    radio, paths = survey.rules.radio, survey.paths
+    method = Method(
+        solve.algorithm, solve.time_limit_s, solve.seed, solve.rounding_trials, solve.gap
+    )
     if solve.objective == "serve":
-        problem = serve_problem(survey, scenario)
+        problem = serve_problem(survey, budget)
         choice = serve(problem, method, progress)
         if choice.status != "optimal":  # A move might serve more, and outdate its bounds.
             return choice
-        refined = Refinement(problem, survey.paths, survey.demands.log_target, radio).of(
-            choice.elements
-        )
+        refined = Refinement(problem, paths, survey.demands.log_target, radio).of(choice.elements)
         return replace(choice, elements=refined)
 
     from irsgeo.optimize.link import minimize_outage
 
-    candidates = _candidates(survey, scenario)
+    candidates = _candidates(survey)
     options = candidates.options()
     # With one link, path n is the path through site n.
-    u = survey.paths.u(radio)[options.site]
-    gain = log_gain(u, options.elements, radio.outage, radio.blockage_probability)
-    return minimize_outage(candidates, gain, limits_of(scenario.budget), method)
+    fading = radio.outage, radio.blockage_probability, radio.k_factor_db
+    gain = log_gain(paths.u[options.site], options.elements, *fading)
+    return minimize_outage(candidates, gain, limits_of(budget), method)
 
 
-def serve_problem(survey: Survey, scenario: Scenario) -> ServeProblem:
-    """Work out what share of each link's target each site gives at each size."""
-    candidates, radio = _candidates(survey, scenario), scenario.radio
-    size_count, log_target = candidates.size_count, survey.demands.log_target
-    first_option = candidates.first_option
-    link, site = survey.paths.demand, survey.paths.site
-    _refuse_above(size_count[site].sum(), MAX_PATH_SIZES, "combinations of link, site and size")
-    u = survey.paths.u(radio)
+def serve_problem(survey: Survey, budget: BudgetSettings) -> ServeProblem:
+    """Work out what share of each demand's target each site gives at each size."""
+    candidates, radio, log_target = (
+        _candidates(survey),
+        survey.rules.radio,
+        survey.demands.log_target,
+    )
+    size_count, first_option, paths = candidates.size_count, candidates.first_option, survey.paths
+    largest = planning_shares(
+        radio, paths.u, candidates.max_elements[paths.site], log_target[paths.demand]
+    )
+    paths = paths[largest[0] >= LEAST_SHARE]
+    _refuse_above(
+        size_count[paths.site].sum(), MAX_PATH_SIZES, "combinations of link, site and size"
+    )
 
-    shares, options = [np.empty(0)], [np.empty(0, np.int64)]
-    per_link = np.zeros(len(log_target), dtype=np.int64)
-    for part in chunks(size_count[site], 1 << 18):
-        path, step = expand_ranges(np.zeros_like(site[part]), size_count[site[part]])
-        path += part.start
-        elements = candidates.min_elements[site[path]] + step * candidates.element_step
-        share = planning_shares(radio, u[path], elements, log_target[link[path]])[0]
-        kept = np.flatnonzero(share >= _LEAST_SHARE)
-        shares.append(share[kept])
-        options.append(first_option[site[path[kept]]] + step[kept])
-        per_link += np.bincount(link[path[kept]], minlength=len(per_link))
-    matrix = (np.concatenate(shares), np.concatenate(options), np.append(0, np.cumsum(per_link)))
+    def entries(part: slice) -> tuple[Floats, Ints, Ints]:
+        some = paths[part]
+        path, step = expand_ranges(np.zeros_like(some.site), size_count[some.site])
+        elements = candidates.min_elements[some.site][path] + step * candidates.element_step
+        share = planning_shares(radio, some.u[path], elements, log_target[some.demand][path])[0]
+        kept = np.flatnonzero(share >= LEAST_SHARE)
+        option = first_option[some.site][path[kept]] + step[kept]
+        return share[kept], option.astype(np.int32), np.bincount(path[kept], minlength=len(some))
 
-    up = paths_through(survey, survey.existing, scenario.sites, radio)
-    given = planning_shares(radio, up.u(radio), up.elements, log_target[up.demand])[0]
+    parts = chunks(size_count[paths.site], 1 << 18) or [slice(0, 0)]
+    shares, options, counts = map(np.concatenate, zip(*in_parallel(entries, parts), strict=True))
+    row_start = np.append(0, np.cumsum(np.bincount(paths.demand, counts, len(log_target))))
+
+    up = paths_through(survey, survey.existing)
+    given = planning_shares(radio, up.u, up.elements, log_target[up.demand])[0]
+    shape = len(log_target), size_count.sum()
     return ServeProblem(
         candidates=candidates,
-        share=csr_array(matrix, shape=(len(log_target), size_count.sum())),
+        share=csr_array((shares, options, row_start.astype(np.int32)), shape=shape),
         need=np.asarray(1 - np.bincount(up.demand, given, len(log_target)), dtype=float),
         weight=survey.demands.weight,
-        limits=limits_of(scenario.budget),
+        limits=limits_of(budget),
     )
 
 
@@ -110,23 +126,24 @@ def chosen_panels(survey: Survey, elements: Ints) -> Panels:
     sites, taken = survey.sites[elements > 0], set(survey.existing.id)
     names = (name for number in itertools.count(1) if (name := f"P{number}") not in taken)
     ids = np.array(list(itertools.islice(names, len(sites))), dtype=object)
-    new = survey.mounting.rules.panels(sites, ids, elements[elements > 0], np.zeros(len(ids), bool))
+    new = survey.rules.panels(sites, ids, elements[elements > 0], np.zeros(len(ids), bool))
     return new.join(survey.existing)
 
 
-def _candidates(survey: Survey, scenario: Scenario) -> Candidates:
-    sites = survey.sites
+def _candidates(survey: Survey) -> Candidates:
+    sites, rules = survey.sites, survey.rules
     distinct, facade = np.unique(sites.facade_key, return_inverse=True)
     candidates = Candidates(
         min_elements=sites.min_elements,
         max_elements=sites.max_elements,
-        element_step=scenario.panels.element_step,
+        element_step=rules.settings.element_step,
         fixed_cost=sites.fixed_cost,
         cost_per_element=sites.cost_per_element,
         facade=facade,
         facade_capacity=np.maximum(
-            scenario.sites.max_per_facade - survey.existing.count_on(distinct), 0
+            rules.placing.max_per_facade - survey.existing.count_on(distinct), 0
         ),
+        place=None if np.diff(sites.place).all() else sites.place,
     )
     _refuse_above(candidates.size_count.sum(), MAX_OPTIONS, "combinations of site and size")
     return candidates

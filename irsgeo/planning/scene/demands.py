@@ -1,38 +1,48 @@
-"""Demands: what a plan is asked to serve. Each is one row of the optimiser's matrix."""
+"""Demands: links, customers and points of an area. Each is one row of the optimiser's matrix."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows
-from irsgeo.geometry.rays import trace
+from irsgeo.arrays import Floats, Ints, Objects, Rows
 from irsgeo.inputs.records import Inputs
-from irsgeo.notices import Notice, counted
-from irsgeo.planning.scene.scene import Scene
-from irsgeo.planning.scene.terminals import Terminals, outside_notices
+from irsgeo.notices import Notice, amount, counted
+from irsgeo.planning.scene.terminals import Terminals
+from irsgeo.radio.link_budget import (
+    HIGHEST_USEFUL_SINR_DB,
+    rate_mbps,
+    sinr_for_rate_db,
+    threshold_db,
+)
 from irsgeo.scenario.choice import SolveSettings
+from irsgeo.scenario.radio import RadioSettings
 
-# A line drawn exactly along a wall is blocked, however a projection rounds it.
-_GRAZE_M = 1e-5
+ANY_HUB = -1
 
 
 @dataclass(frozen=True)
 class Demands(Rows):
-    """The links, in order of position.
+    """What a plan is asked to serve, in order of position.
 
     Attributes:
-        a: With `b`, its two terminals.
-        blocker: The first building in the way, or -1.
+        a: With `b`, its two terminals. A customer's or a point's is `ANY_HUB`.
+        size: What it counts for in the coverage: 1, or a point's metres or square metres.
+        rate_mbps: The rate that it wants, which sets `threshold_db`; or NaN.
+        log_given: The logarithm of the outage that it has with no panel.
+        route: `line` or `wall` where one serves it; else empty.
         status: With `reason`, empty for those that are to be planned.
     """
 
     id: Objects
     a: Ints
     b: Ints
+    size: Floats
     weight: Floats
     target_outage: Floats
-    blocker: Ints
-    assumed_height: Bools
+    rate_mbps: Floats
+    threshold_db: Floats
+    log_given: Floats
+    route: Objects
     status: Objects
     reason: Objects
 
@@ -43,37 +53,55 @@ class Demands(Rows):
 
     @property
     def log_target(self) -> Floats:
-        """The natural logarithm of each one's target outage."""
-        return np.log(self.target_outage)
+        """The natural logarithm of the outage that each one's panels must reach."""
+        return np.log(self.target_outage) - self.log_given
 
 
 def list_demands(
-    inputs: Inputs, terminals: Terminals, scene: Scene, solve: SolveSettings
+    inputs: Inputs, terminals: Terminals, solve: SolveSettings, radio: RadioSettings
 ) -> tuple[Demands, list[Notice]]:
-    """Find which links are usable, and which of those are blocked."""
-    ids, weight = inputs.links["id"].to_numpy(object), inputs.links["weight"].to_numpy(float)
-    target = inputs.links["target_outage"].fillna(solve.target_outage).to_numpy(float)
-    a, b = inputs.link_ends().T
-    # Ids may be made up from a file's order, so they only break ties.
-    position = np.column_stack((terminals.lon, terminals.lat, terminals.height_m))
-    place = np.unique(position, axis=0, return_inverse=True)[1]
-    order = np.lexsort((ids, target, weight, *np.sort([place[a], place[b]], axis=0)[::-1]))
-    ids, a, b, weight, target = (column[order] for column in (ids, a, b, weight, target))
+    """List the links and customers, or else the area's points."""
+    if inputs.area is None:
+        a, b = inputs.link_ends().T
+        ids, size = inputs.links["id"].to_numpy(object), np.ones(len(a))
+        weight, target, rate = (
+            inputs.links[["weight", "target_outage", "rate_mbps"]].to_numpy(float).T
+        )
+    else:
+        b = np.flatnonzero(terminals.kind == "point")
+        a, ids, (target, rate) = (
+            np.full(len(b), ANY_HUB),
+            terminals.id[b],
+            np.full((2, len(b)), np.nan),
+        )
+        size, weight = inputs.area[["size", "weight"]].to_numpy(float).T
+    target = np.where(np.isnan(target), solve.target_outage, target)
+    unused_rates = ids[~np.isnan(rate) & (radio.bandwidth_mhz is None)]
+    rate = np.where(np.isnan(rate), solve.rate_mbps or np.nan, rate)
+    rate[(rate == 0) | (radio.bandwidth_mhz is None)] = np.nan
+    needed_db = np.where(np.isnan(rate), threshold_db(radio), sinr_for_rate_db(radio, rate))
+    route, status, reason = np.full((3, len(b)), "", dtype=object)
+    too_fast = ~np.isnan(rate) & (needed_db > HIGHEST_USEFUL_SINR_DB + 1e-9)
+    most = f"{amount(float(rate_mbps(radio, np.inf)))} Mbit/s"
+    status[too_fast] = "below_target"
+    reason[too_fast] = f"It wants more than {most}, the most that radio.bandwidth_mhz carries."
+    demands = Demands(
+        ids, a, b, size, weight, target, rate, needed_db, np.zeros(len(b)), route, status, reason
+    )
 
-    worse = terminals[np.where(terminals.status[a] != "", a, b)]
-    usable = np.flatnonzero(worse.status == "")
-    line = trace(scene.city, terminals.xyz_m[a[usable]], terminals.xyz_m[b[usable]], _GRAZE_M)
-    blocker = np.full(len(ids), -1)
-    blocker[usable] = line.blocker
-    # With no buildings nothing is known of the direct line, and the paper takes it as blocked.
-    is_direct = (line.blocker < 0) & (len(scene.buildings) > 0 and not solve.plan_direct_links)
-    assumed = scene.has_default_height(worse.holder)
-    assumed[usable] = is_direct & line.any_crossing(scene.has_default_height(line.building))
-    worse.status[usable[is_direct]] = "direct"
-    worse.reason[usable[is_direct]] = "The terminals see each other, so no panel is needed."
-
-    what = "Links whose target_outage is above 0.5, as an availability would be (99.999% is 1e-5)"
-    return Demands(ids, a, b, weight, target, blocker, assumed, worse.status, worse.reason), [
-        *counted("loose_target", what, sorted(ids[target > 0.5]), "warning"),
-        *outside_notices(terminals, scene),
+    if inputs.area is None:
+        # Ids may be made up from a file's order, so they only break ties.
+        position = np.column_stack((terminals.lon, terminals.lat, terminals.height_m))
+        place = np.unique(position, axis=0, return_inverse=True)[1]
+        ends = np.sort([place[np.where(a == ANY_HUB, b, a)], place[b]], axis=0)
+        demands = demands[np.lexsort((ids, target, weight, *ends[::-1]))]
+    loose = "Links whose target_outage is above 0.5, as an availability would be (99.999% is 1e-5)"
+    unused = "Links whose rate_mbps has no effect, since radio.bandwidth_mhz is not set"
+    notices = [
+        *counted("loose_target", loose, sorted(set(ids[target > 0.5])), "warning"),
+        *counted("unused_rate", unused, sorted(unused_rates), "warning"),
     ]
+    if count := int(too_fast.sum()):
+        message = f"{count:,} wanted rates are above {most}, the most that the channel carries."
+        notices.append(Notice("rate_too_high", message, "warning", count))
+    return demands, notices

@@ -1,6 +1,6 @@
 """Turns points that the user gave, for sites or panels, into spots on walls or poles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,11 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints, first_in_group
 from irsgeo.errors import InputError
-from irsgeo.geometry.sites import Points, Spots, panel_width_m
+from irsgeo.geometry.brackets import least_arm_m, swings_clear, turned
+from irsgeo.geometry.scene import Scene
+from irsgeo.geometry.sites import Points, Spots
 from irsgeo.geometry.snapping import WALL_MOUNTED_M, Snaps, snap_to_walls
 from irsgeo.notices import Level, Notice, counted
-from irsgeo.planning.scene.scene import Scene
 from irsgeo.planning.scene.sites import Panels, SiteRules, Sites
 
 SNAP_M = 2.0
@@ -19,6 +20,8 @@ SNAP_M = 2.0
 _MOVED_M = 0.1
 # Files round positions by less than this.
 _ROUNDING_M = 0.005
+# A turned panel keeps a longer arm than it needs, up to this much longer.
+_SPARE_ARM_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,19 +38,60 @@ class Mounting:
 
     def panels(self, given: pd.DataFrame, what: str) -> tuple[Panels, list[Notice]]:
         """Mount rows such as those of `Inputs.existing`, with a column `existing`."""
-        elements = given["elements"].to_numpy(np.int64)
-        spots, notices = self.spots(given, panel_width_m(elements, self.rules.pitch_m), what)
+        rules, city, elements = (
+            self.rules,
+            self.rules.scene.city,
+            given["elements"].to_numpy(np.int64),
+        )
+        product = rules.products_of(given)
+        width_m, tall_m = rules.measures_m(elements, product)
+        flush, notices = self.spots(given, width_m, tall_m, what)
+        turn_deg = self._turns_deg(given, flush)
+        least_m = least_arm_m(turn_deg, width_m)
+        out_m = (given[["x_m", "y_m"]].to_numpy(float) - flush.xyz_m[:, :2]).T
+        arm_m = np.nan_to_num(out_m[0] * flush.normal_x + out_m[1] * flush.normal_y)
+        arm_m = np.clip(arm_m, least_m, least_m + _SPARE_ARM_M) * (turn_deg != 0)
+        sites = rules.priced(replace(flush, turn_deg=turn_deg), np.full(len(flush), -1), product)
         ids, existing = given["id"].to_numpy(object), given["existing"].to_numpy(bool)
-        return self.rules.panels(self.rules.sites(spots), ids, elements, existing), notices
+        panels = rules.panels(turned(city, sites, turn_deg, arm_m), ids, elements, existing)
+        touching = ids[~swings_clear(city, panels, width_m, tall_m)]
+        named = given["product"].to_numpy(object)
+        unlisted = ids[(named != "") & (named != rules.catalogue.name[product])]
+        how = "whose product is not in panels.products with that size, taken as plain squares"
+        return panels, [
+            *notices,
+            *counted(
+                "bracket_touches", f"{what} that touch a building when turned", touching, "warning"
+            ),
+            *counted("unknown_product", f"{what} {how}", unlisted, "warning"),
+        ]
 
-    def spots(self, given: pd.DataFrame, width_m: Floats, what: str) -> tuple[Spots, list[Notice]]:
-        """Mount rows with an `id`, a position and an `azimuth_deg`. `what` starts the notices."""
-        scene, points, names = self.rules.scene, Points.of(given), given["id"].to_numpy(object)
-        snaps = _on_their_walls(snap_to_walls(scene.city, points, width_m, SNAP_M), given, scene)
+    def _turns_deg(self, given: pd.DataFrame, flush: Spots) -> Floats:
+        """Return each row's `turn_deg`, else the bracket that gives its azimuth, else 0."""
+        wall_deg = self.rules.scene.azimuth_deg(flush)
+        off_deg = (given["azimuth_deg"].to_numpy(float) - wall_deg + 180) % 360 - 180
+        brackets_deg = np.array([0, *self.rules.placing.turns_deg], dtype=float)
+        bracket_deg = brackets_deg[(np.abs(off_deg[:, None] - brackets_deg) <= 1).argmax(axis=1)]
+        stated_deg = given["turn_deg"].to_numpy(float)
+        return np.asarray(
+            np.where(np.isnan(stated_deg), bracket_deg, stated_deg) * (flush.facade >= 0)
+        )
+
+    def spots(
+        self, given: pd.DataFrame, width_m: Floats, tall_m: Floats, what: str
+    ) -> tuple[Spots, list[Notice]]:
+        """Mount rows with an `id`, a position and a direction, flush. `what` starts the notices."""
+        scene, names = self.rules.scene, given["id"].to_numpy(object)
+        points = Points.of(given, scene.city)
+        snaps = _on_their_walls(
+            snap_to_walls(scene.city, points, width_m, tall_m, SNAP_M), given, scene
+        )
         grid_north_deg = scene.frame.grid_north_deg(points.x_m, points.y_m)
         grid_rad = np.radians(given["azimuth_deg"].to_numpy(float) - grid_north_deg)
         spots = Spots.free(points, np.sin(grid_rad), np.cos(grid_rad), _beside(scene, points))
-        turned = spots[snaps.point].facing(snaps.spots) < np.cos(np.radians(10))
+        turn_deg = self._turns_deg(given.iloc[snaps.point], snaps.spots)
+        meant = turned(scene.city, snaps.spots, turn_deg, np.zeros(len(snaps)))
+        askew = spots[snaps.point].facing(meant) < np.cos(np.radians(10))
         spots = spots.put(snaps.point, snaps.spots)
 
         free, indoors = spots.facade < 0, spots.is_indoors(scene.city)
@@ -60,9 +104,12 @@ class Mounting:
 
         return spots, [
             *tell(
-                "snapped", snaps.point[snaps.moved_m > _MOVED_M], "moved onto their wall", "info"
+                "snapped",
+                snaps.point[snaps.moved_m > _MOVED_M + _SPARE_ARM_M * (turn_deg != 0)],
+                "moved onto their wall",
+                "info",
             ),
-            *tell("turned", snaps.point[turned], "turned to face as their wall does"),
+            *tell("turned", snaps.point[askew], "turned to face as their wall and turn_deg say"),
             *tell(
                 "free_standing",
                 np.flatnonzero(free & ~indoors & (len(scene.buildings) > 0)),
@@ -86,16 +133,20 @@ def by_position(given: pd.DataFrame) -> pd.DataFrame:
 
 def overlaps(first: Sites, second: Sites) -> tuple[Ints, Ints]:
     """Pair the panels, or sites at their largest, that would cover each other."""
-    reach_m = np.append(first.width_m, second.width_m).max(initial=_ROUNDING_M)
+    reach_m = np.append(first.width_m, second.width_m).max(initial=_ROUNDING_M) * 2
     j, i = shapely.STRtree(first.points).query(second.points, "dwithin", distance=reach_m)
     one, other = first[i], second[j]
     # Touching is allowed, and even the smallest panels cannot share a spot.
-    clearance_m = np.maximum((one.width_m + other.width_m) / 2 - _ROUNDING_M, _ROUNDING_M)
+    across_m, up_m = (
+        np.maximum(sizes_m / 2 - _ROUNDING_M, _ROUNDING_M)
+        for sizes_m in (one.width_m + other.width_m, one.tall_m + other.tall_m)
+    )
+    on_wall, apart_m = one.facade >= 0, np.hypot(one.x_m - other.x_m, one.y_m - other.y_m)
     covers = (
-        (np.hypot(one.x_m - other.x_m, one.y_m - other.y_m) < clearance_m)
-        & (np.abs(one.height_m - other.height_m) < clearance_m)
+        (np.where(on_wall, np.abs(one.along_m - other.along_m), apart_m) < across_m)
+        & (np.abs(one.z_m - other.z_m) < up_m)
         & (one.facade == other.facade)
-        & ~(one.facing(other) < 0.9)  # Panels may face different ways from one pole.
+        & (on_wall | ~(one.facing(other) < 0.9))  # Panels may face different ways from one pole.
     )
     return i[covers], j[covers]
 

@@ -1,33 +1,48 @@
 """The user's own list of sites, made ready to stand in for those of the facades."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from irsgeo.arrays import Bools
-from irsgeo.geometry.sites import panel_width_m
+from irsgeo.arrays import Bools, first_in_group
+from irsgeo.geometry.sites import Spots, panel_width_m
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.scene.mounting import Mounting, by_position, overlaps
 from irsgeo.planning.scene.sites import Sites
-from irsgeo.scenario.choice import SiteSettings
 
 
-def own_sites(
-    given: pd.DataFrame, mounting: Mounting, settings: SiteSettings
-) -> tuple[Sites, list[Notice]]:
-    """Mount `Inputs.sites`, and leave out those that are indoors or in another's way."""
-    rules, lowest_m = mounting.rules, settings.heights_m[0]
+def own_sites(given: pd.DataFrame, mounting: Mounting) -> tuple[Spots, Sites, list[Notice]]:
+    """Mount `Inputs.sites`, and leave out those that are indoors or in another's way.
+
+    Returns:
+        The flush spots; the sites, whose `place` is one of those; and notices.
+    """
+    rules, lowest_m = mounting.rules, mounting.rules.placing.heights_m[0]
     heightless = given["id"][given["height_m"].isna()]
     given = by_position(given.fillna({"height_m": lowest_m}))
     fewest = given["min_elements"].fillna(rules.settings.min_elements).clip(lower=1).to_numpy(float)
-    spots, notices = mounting.spots(given, panel_width_m(fewest, rules.pitch_m), "Sites")
-    sites = rules.sites(spots, given)[~spots.is_indoors(rules.scene.city)]
-    crowded = _crowded(sites, settings.max_per_facade)
+    side_m = panel_width_m(fewest, rules.pitch_m)
+    if rules.settings.products:
+        side_m = rules.side_range_m(np.full(len(given), -1))[0]
+    spots, notices = mounting.spots(given, side_m, side_m, "Sites")
+    sites = rules.sites(spots, given)
+    largest = sites[first_in_group(sites.place, -sites.max_elements, np.abs(sites.turn_deg))]
+    outdoors = ~spots.is_indoors(rules.scene.city)
+    crowded = np.zeros(len(spots), dtype=bool)
+    crowded[outdoors] = _crowded(largest[outdoors], rules.placing.max_per_facade)
+    kept = outdoors & ~crowded
+    sites = sites[kept[sites.place]]
     what = "Sites skipped because their largest panel would overlap that of another site"
-    return sites[~crowded], [
-        *counted("site_height", f"Sites with no height_m, put at {lowest_m:g} m", heightless),
-        *notices,
-        *counted("site_crowded", what, sites.id[crowded], "warning"),
-    ]
+    return (
+        spots[kept],
+        replace(sites, place=(np.cumsum(kept) - 1)[sites.place]),
+        [
+            *counted("site_height", f"Sites with no height_m, put at {lowest_m:g} m", heightless),
+            *notices,
+            *counted("site_crowded", what, largest.id[crowded], "warning"),
+        ],
+    )
 
 
 def _crowded(sites: Sites, max_per_facade: int) -> Bools:

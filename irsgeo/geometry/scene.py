@@ -1,0 +1,139 @@
+"""The scene that a plan is made in: buildings, ground and trees."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.city import City
+from irsgeo.geometry.foliage import Crowns, covered_fraction
+from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.sites import Spots
+from irsgeo.geometry.terrain import canopy_spans
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Row n of `buildings` is building n of `city`. Methods take -1 for no building.
+
+    Attributes:
+        datum_m: Elevations in the scene count from here, so that level ground is exactly at 0.
+        canopy: The heights of trees above the ground, whose foliage begins at `trunk_m`.
+    """
+
+    frame: LocalFrame
+    buildings: gpd.GeoDataFrame
+    city: City
+    datum_m: float
+    crowns: Crowns | None
+    canopy: Raster | None
+    trunk_m: float
+
+    @property
+    def has_foliage(self) -> bool:
+        """Whether there are trees of either kind."""
+        return self.crowns is not None or self.canopy is not None
+
+    def foliage_spans(self, start_m: Floats, end_m: Floats) -> tuple[Ints, Floats, Floats]:
+        """Return legs, with the fractions where they enter and leave foliage. Spans may overlap."""
+        spans = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
+        if self.crowns is not None:
+            spans.append(self.crowns.spans(start_m, end_m))
+        if self.canopy is not None:
+            spans.append(canopy_spans(self.canopy, self.city.ground, self.trunk_m, start_m, end_m))
+        leg, enters, leaves = map(np.concatenate, zip(*spans, strict=True))
+        return leg, enters, leaves
+
+    def foliage_m(self, start_m: Floats, end_m: Floats) -> Floats:
+        """Return how many metres of each leg are in foliage."""
+        if not self.has_foliage:
+            return np.zeros(len(start_m))
+        fraction = covered_fraction(*self.foliage_spans(start_m, end_m), len(start_m))
+        return np.asarray(fraction * np.linalg.norm(end_m - start_m, axis=1))
+
+    @cached_property
+    def materials(self) -> tuple[list[str], Ints]:
+        """The materials as the file words them, and each building's index into those."""
+        index, words = pd.factorize(self.buildings["material"])
+        return list(words), index
+
+    @cached_property
+    def centres(self) -> Any:
+        """A k-d tree of the buildings' centres."""
+        from scipy.spatial import KDTree
+
+        centres_m = np.column_stack((self.city.centre_x_m, self.city.centre_y_m))
+        return KDTree(centres_m, balanced_tree=False, compact_nodes=False)
+
+    def text(self, column: str, building: Ints) -> Objects:
+        """Return a text column for some buildings."""
+        values = np.full(len(building), "", dtype=object)
+        values[building >= 0] = (
+            self.buildings[column].iloc[building[building >= 0]].to_numpy(object)
+        )
+        return values
+
+    def number(self, column: str, building: Ints, default: float) -> Floats:
+        """Return a numeric column for some buildings, with a default where it is missing."""
+        values = np.append(self.buildings[column].to_numpy(float), np.nan)[building]
+        return np.where(np.isnan(values), default, values)
+
+    def has_default_height(self, building: Ints) -> Bools:
+        """Tell which buildings have no height of their own."""
+        return self._is_default[building]
+
+    @cached_property
+    def _is_default(self) -> Bools:
+        return np.append((self.buildings["height_source"] == "default").to_numpy(bool), False)
+
+    def is_forbidden(self, building: Ints) -> Bools:
+        """Tell which buildings `sites.forbid` rules out."""
+        return self._is_forbidden[building]
+
+    @cached_property
+    def _is_forbidden(self) -> Bools:
+        return np.append((self.buildings["forbidden"] != "").to_numpy(bool), False)
+
+    def labels(self, building: Ints) -> list[str]:
+        """Name buildings as a planner would look for them."""
+        return [
+            f"{name} (building {key})" if name else f"building {key}"
+            for key, name in zip(
+                self.text("id", building), self.text("name", building), strict=True
+            )
+        ]
+
+    def facade_ids(self, facade: Ints) -> Objects:
+        """Return `building/number`, with `#part` for a feature of several polygons."""
+        distinct, index = np.unique(facade, return_inverse=True)
+        real = distinct[distinct >= 0]
+        building = self.city.facades.building[real]
+        parts = self.buildings["part"].to_numpy()[building].tolist()
+        numbers = self.city.facades.number[real].tolist()
+        ids = [
+            f"{key}#{part}/{number}" if part else f"{key}/{number}"
+            for key, part, number in zip(self.text("id", building), parts, numbers, strict=True)
+        ]
+        return np.array([""] * (len(distinct) - len(real)) + ids, dtype=object)[index]
+
+    def site_ids(self, spots: Spots, own_ids: Objects) -> Objects:
+        """Return the user's id or else `facade:cell@height`, with the turn if there is one."""
+        parts = self.facade_ids(spots.facade), spots.cell.tolist(), spots.height_m.tolist()
+        ids = [
+            (own or f"{facade}:{cell}@{up_m:g}") + f"{turn_deg:+g}°" * (turn_deg != 0)
+            for facade, cell, up_m, own, turn_deg in zip(
+                *parts, own_ids, spots.turn_deg.tolist(), strict=True
+            )
+        ]
+        return np.array(ids, dtype=object)
+
+    def azimuth_deg(self, spots: Spots) -> Floats:
+        """Return the way that spots face, from true north."""
+        grid_deg = np.degrees(np.arctan2(spots.normal_x, spots.normal_y))
+        north_deg = self.frame.grid_north_deg(spots.x_m, spots.y_m)
+        return np.asarray(np.round(grid_deg + north_deg, 6) % 360)

@@ -1,0 +1,198 @@
+"""What is read once the city and its terminals are known: the area, the trees and the rasters."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from irsgeo.arrays import Floats
+from irsgeo.errors import InputError
+from irsgeo.geometry.area import cut_area, open_ground
+from irsgeo.geometry.city import building_bases_m
+from irsgeo.geometry.grid import Bounds
+from irsgeo.geometry.projection import EARTH_RADIUS_M
+from irsgeo.geometry.walls import cut_walls
+from irsgeo.inputs.formats.sources import is_extract
+from irsgeo.inputs.parsing.layer import Source
+from irsgeo.inputs.parsing.points import Region
+from irsgeo.inputs.rasters import Terrain, read_terrain, surface_heights_m
+from irsgeo.inputs.readers.demand import Demand
+from irsgeo.inputs.readers.streets import read_area
+from irsgeo.inputs.readers.trees import read_trees
+from irsgeo.inputs.records import Inputs
+from irsgeo.notices import Notice, amount, counted
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.surroundings import TerrainSettings, TreeSettings
+
+# Panels stand off walls, and Fresnel zones are wide: both by less than this.
+_MARGIN_M = 20.0
+
+
+def parts_in_reach(
+    demand: Demand, scenario: Scenario, area: Source | None
+) -> tuple[Bounds, Bounds]:
+    """Return the parts of an extract, in degrees, whose streets and whose buildings matter."""
+    places = pd.concat(
+        [one[["lon", "lat", "x_m"]] for one in (demand.terminals, demand.hubs) if one is not None]
+    ).dropna()
+    reach_m = max(scenario.sites.max_distance_m, 300) + _MARGIN_M
+    served_m = 0.0
+    if len(demand.links) == 0:
+        served_m = reach_m if area is None or is_extract(area) else scenario.hubs.max_distance_m
+
+    def grown(by_m: float) -> Bounds:
+        lat_deg = np.degrees(by_m / EARTH_RADIUS_M) * 1.01
+        south, north = places["lat"].min() - lat_deg, places["lat"].max() + lat_deg
+        lon_deg = lat_deg / np.cos(np.radians(min(max(abs(south), abs(north)), 89)))
+        west, east = places["lon"].min() - lon_deg, places["lon"].max() + lon_deg
+        return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
+
+    return grown(served_m), grown(served_m + reach_m)
+
+
+def with_area(
+    inputs: Inputs, source: Source | None, scenario: Scenario, region: Region, part: Bounds | None
+) -> Inputs:
+    """Cut the area into points. Hubs alone cover the open ground in their reach."""
+    if inputs.hubs is None or len(inputs.links):
+        return inputs
+    footprints, spacing_m = inputs.buildings.geometry.to_numpy(), scenario.area.spacing_m
+    if source is None:
+        hubs_m = inputs.hubs[["x_m", "y_m"]].dropna().to_numpy(float)
+        points = open_ground(hubs_m, scenario.sites.max_distance_m, footprints, spacing_m)
+        name, notices, files = "The ground around the hubs", [], []
+    else:
+        area = read_area(source, scenario.area, region, part)
+        shapes, weights = area.table.geometry.to_numpy(), area.table["weight"].to_numpy(float)
+        points = cut_area(shapes, weights, footprints, spacing_m)
+        name, files = area.layer.name, list(area.layer.files)
+        what = f"Polygons of {name} too small to hold a point at area.spacing_m"
+        notices = [
+            *area.notices,
+            *counted("area_missed", what, area.table["id"].iloc[list(points.missed)], "warning"),
+        ]
+    if len(points.x_m) == 0:
+        raise InputError(f"{name} has no point outdoors. Check its place, or lower area.spacing_m.")
+    if source is not None and points.indoors:
+        unit = points.unit.replace("2", "²")
+        notices.append(
+            Notice(
+                "area_indoors",
+                f"{amount(points.indoors)} {unit} of {name} are indoors, and left out.",
+            )
+        )
+    table = pd.DataFrame({key: getattr(points, key) for key in ("x_m", "y_m", "size", "weight")})
+    return replace(
+        inputs,
+        area=table,
+        unit=points.unit,
+        is_cut_to_reach=True,
+        notices=(*inputs.notices, *notices),
+        files=(*inputs.files, *files),
+    )
+
+
+def with_trees(
+    inputs: Inputs,
+    source: Source | None,
+    settings: TreeSettings,
+    region: Region,
+    part: Bounds | None,
+) -> Inputs:
+    """Add the trees, if there is a source."""
+    if source is None:
+        return inputs
+    trees = read_trees(source, settings, region, part)
+    notices, files = (*inputs.notices, *trees.notices), (*inputs.files, *trees.layer.files)
+    return replace(inputs, trees=trees.table, notices=notices, files=files)
+
+
+def with_rasters(inputs: Inputs, scenario: Scenario) -> tuple[Inputs, Terrain]:
+    """Add the ground and the canopy within reach, and the heights that a surface model gives."""
+    settings, notices = scenario.terrain, list(inputs.notices)
+    if settings.path is None and inputs.buildings["ground_m"].notna().any():
+        message = (
+            "With no terrain.path the ground is flat, so buildings.ground_column lifts nothing."
+        )
+        notices.append(Notice("ground_unused", message))
+    if not (settings.path or settings.surface or settings.canopy):
+        return replace(inputs, notices=tuple(notices)), Terrain()
+    reach_m = scenario.sites.max_distance_m + _MARGIN_M
+    used_m = _antennas_m(inputs, reach_m)
+    terrain = read_terrain(settings, inputs.frame, _window_m(inputs, used_m, reach_m), used_m)
+    buildings = inputs.buildings
+    if terrain.surface is not None:
+        buildings = with_surface_heights(buildings, terrain, settings)
+        notices = [one for one in notices if one.code not in ("default_heights", "no_heights")]
+        notices += _surface_notices(buildings, scenario.buildings.default_height_m)
+    return replace(
+        inputs,
+        buildings=buildings,
+        ground=terrain.ground,
+        canopy=terrain.canopy,
+        is_cut_to_reach=True,
+        notices=(*notices, *terrain.notices),
+        files=(*inputs.files, *terrain.files),
+    ), terrain
+
+
+def with_surface_heights(
+    buildings: gpd.GeoDataFrame, terrain: Terrain, settings: TerrainSettings
+) -> gpd.GeoDataFrame:
+    """Give the buildings that have no height of their own that of the surface model."""
+    rows = np.flatnonzero(buildings["height_source"] == "default")
+    if terrain.surface is None or len(rows) == 0:
+        return buildings
+    footprints, base_m = buildings.geometry.to_numpy()[rows], None
+    if terrain.ground is not None:
+        given_m = buildings["ground_m"].to_numpy(float)[rows]
+        base_m = building_bases_m(terrain.ground, cut_walls(footprints), settings.base, given_m)
+    found_m = surface_heights_m(terrain.surface, footprints, terrain.ground, base_m)
+    known = found_m > buildings["min_height_m"].to_numpy()[rows]
+    buildings = buildings.copy()
+    buildings.loc[rows[known], "height_m"] = found_m[known]
+    buildings.loc[rows[known], "height_source"] = "surface"
+    return buildings
+
+
+def _surface_notices(buildings: gpd.GeoDataFrame, default_m: float) -> list[Notice]:
+    source, ids = buildings["height_source"], buildings["id"]
+    what = f"Buildings with no height there either, given the default height of {default_m:g} m"
+    is_most = (source == "default").mean() > 0.5
+    return [
+        *counted(
+            "surface_heights",
+            "Buildings whose height is that of terrain.surface",
+            ids[source == "surface"],
+        ),
+        *counted(
+            "default_heights", what, ids[source == "default"], "warning" if is_most else "info"
+        ),
+    ]
+
+
+def _antennas_m(inputs: Inputs, reach_m: float) -> Floats:
+    """Return x and y of the antennas, but for strays that would stretch the window far."""
+    tables = (inputs.terminals, inputs.hubs, inputs.area)
+    xy_m = np.concatenate(
+        [one[["x_m", "y_m"]].to_numpy(float) for one in tables if one is not None]
+    )
+    xy_m = xy_m[np.isfinite(xy_m[:, 0])]
+    if len(inputs.buildings):
+        low_m, high_m = np.split(inputs.buildings.total_bounds, 2)
+        cover_m = max(reach_m, 300 + _MARGIN_M)
+        near = ((xy_m >= low_m - cover_m) & (xy_m <= high_m + cover_m)).all(axis=1)
+        return xy_m[near] if near.any() else np.array([low_m, high_m])
+    return np.asarray(xy_m)
+
+
+def _window_m(inputs: Inputs, used_m: Floats, reach_m: float) -> Bounds:
+    """Return the box within reach of the antennas, and round every building that it cuts."""
+    low_m, high_m = used_m.min(axis=0) - reach_m, used_m.max(axis=0) + reach_m
+    bounds_m = shapely.bounds(inputs.buildings.geometry.to_numpy()).reshape(-1, 4)
+    bounds_m = bounds_m[((bounds_m[:, :2] <= high_m) & (bounds_m[:, 2:] >= low_m)).all(axis=1)]
+    west, south = np.vstack((bounds_m[:, :2], low_m)).min(axis=0)
+    east, north = np.vstack((bounds_m[:, 2:], high_m)).max(axis=0)
+    return west, south, east, north

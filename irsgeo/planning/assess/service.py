@@ -1,0 +1,89 @@
+"""How each demand ends up: by which route, from which hub, and how strongly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows, first_in_group
+from irsgeo.planning.assess.assessment import Assessment
+from irsgeo.planning.paths.survey import Survey, nearest_a
+from irsgeo.radio.link_budget import rate_mbps
+
+
+@dataclass(frozen=True)
+class Service(Rows):
+    """One row a demand. An SINR is NaN where there is no such path.
+
+    Attributes:
+        route: `line`, `wall` or `panel`; empty if it is not served.
+        a: With `sinr_db`, that of its route, else of the strongest path that counts. With no
+            path, `a` is the hub of its best site, or the nearest.
+        panel: The panel of its strongest path, if a panel serves it; else -1.
+        free_sinr_db: The best that counts with no panel.
+        airtime: Its wanted rate over the possible one; NaN unless it is served and wants a rate.
+    """
+
+    route: Objects
+    a: Ints
+    panel: Ints
+    sinr_db: Floats
+    line_sinr_db: Floats
+    wall_sinr_db: Floats
+    free_sinr_db: Floats
+    rate_mbps: Floats
+    airtime: Floats
+
+    @property
+    def covered(self) -> Bools:
+        """Served by any route."""
+        return np.asarray(self.route != "")
+
+
+def service_of(survey: Survey, built: Assessment) -> Service:
+    """Sum up each demand's paths."""
+    demands, tracer, usable = survey.demands, survey.tracer, survey.paths
+    route, each = np.where(built.served, "panel", demands.route), np.arange(len(demands))
+    strongest = built.paths[first_in_group(built.paths.demand)]
+    fallback = nearest_a(survey, demands)
+    fallback[survey.walls.demand] = survey.walls.a
+    best_site = first_in_group(usable.demand, usable.u / survey.sites.max_elements[usable.site])
+    fallback[usable.demand[best_site]] = usable.a[best_site]
+
+    sinr_db, a = np.full((3, len(demands)), np.nan), np.tile(fallback, (3, 1))
+    routes = (survey.lines, survey.walls, strongest)
+    for row, paths in enumerate(routes):
+        sinr_db[row, paths.demand], a[row, paths.demand] = tracer.budget(paths).sinr_db, paths.a
+    counts_db = sinr_db.copy()
+    if not tracer.scenario.walls.rely:
+        counts_db[1] = np.nan
+    is_route = route == np.array([paths.route for paths in routes], object)[:, None]
+    taken = np.where(
+        route != "", is_route.argmax(axis=0), np.nan_to_num(counts_db, nan=-np.inf).argmax(axis=0)
+    )
+
+    panel = np.full(len(demands), -1)
+    panel[strongest.demand] = strongest.site
+    possible_mbps = np.where(
+        route != "", rate_mbps(survey.rules.radio, counts_db[taken, each]), np.nan
+    )
+    return Service(
+        route=route,
+        a=a[taken, each],
+        panel=np.where(built.served, panel, -1),
+        sinr_db=counts_db[taken, each],
+        line_sinr_db=sinr_db[0],
+        wall_sinr_db=sinr_db[1],
+        free_sinr_db=np.fmax(counts_db[0], counts_db[1]),
+        rate_mbps=possible_mbps,
+        # An area's points are places where somebody may be, and not all in use at once.
+        airtime=np.where(
+            survey.is_area, np.nan, demands.rate_mbps / np.maximum(possible_mbps, 1e-12)
+        ),
+    )
+
+
+def airtime_of(service: Service, user: Ints, count: int, has_rates: bool) -> Floats:
+    """Add up the airtime of the demands of each hub or panel, where `user` names it or is -1."""
+    rows = (user >= 0) & ~np.isnan(service.airtime)
+    total = np.bincount(user[rows], service.airtime[rows], count).astype(float)
+    return total if has_rates else np.full(count, np.nan)

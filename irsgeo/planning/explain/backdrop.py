@@ -1,0 +1,82 @@
+"""What the reports draw around a plan."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from irsgeo.planning.explain.reasons import Evidence
+from irsgeo.planning.explain.tables import fields_of
+from irsgeo.planning.paths.budget import TERMS
+from irsgeo.planning.paths.survey import Survey
+from irsgeo.planning.scene.sites import Panels
+from irsgeo.radio.outage import log_gain
+from irsgeo.radio.shares import spare_db
+from irsgeo.results import Backdrop, BudgetLine
+
+
+def backdrop_of(facts: Evidence) -> Backdrop:
+    """Gather it."""
+    survey = facts.survey
+    return Backdrop(
+        scene=survey.scene,
+        trees=survey.inputs.trees,
+        exclusions=survey.inputs.exclusions,
+        facades=_facades(survey, facts.built.panels),
+        alternatives=_alternatives(facts),
+        points=_points(facts) if survey.is_area else None,
+        budget_lines=tuple(BudgetLine(term.name, term.label, term.sign) for term in TERMS),
+        credit=survey.inputs.credit,
+        files=survey.inputs.files,
+    )
+
+
+def _facades(survey: Survey, panels: Panels) -> gpd.GeoDataFrame:
+    scene, city = survey.scene, survey.scene.city
+    facade = np.setdiff1d(np.append(survey.sites.facade, panels.facade), -1)
+    building, first_wall = city.facades.building[facade], city.facades.wall_start[facade]
+    # On a slope, a wall's height is told from the ground under its panel, or else at its left end.
+    ground_m = city.ground_at(city.walls.x0_m[first_wall], city.walls.y0_m[first_wall])
+    on_walls = panels[panels.facade >= 0]
+    ground_m[np.searchsorted(facade, on_walls.facade)] = on_walls.ground_m
+    columns = {
+        "id": scene.facade_ids(facade),
+        "building": scene.text("id", building),
+        "length_m": city.facades.length_m[facade],
+        "height_m": city.roof_m[building] - ground_m,
+        "min_height_m": np.maximum(city.floor_m[building] - ground_m, 0),
+    }
+    lines = city.facades.lines(city.walls, facade)
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=scene.frame.crs)
+
+
+def _alternatives(facts: Evidence) -> pd.DataFrame:
+    survey, best = facts.survey, facts.ranked[facts.ranked.rank == 0]
+    sites, log_target = survey.sites[best.site], survey.demands.log_target[best.demand]
+    margin_db = spare_db(
+        survey.rules.radio, np.arange(len(best)), best.u, best.elements, log_target
+    )
+    return pd.DataFrame(
+        {
+            "link": survey.demands.id[best.demand],
+            "facade": survey.scene.facade_ids(sites.facade),
+            "site": sites.id,
+            **fields_of(sites, "x_m", "y_m", "height_m"),
+            "elements": best.elements,
+            "margin_db": margin_db + facts.scenario.solve.min_margin_db,
+            "log10_neg_beta": log_gain(best.u, 1, "bound") / np.log(10),
+        }
+    )
+
+
+def _points(facts: Evidence) -> pd.DataFrame:
+    survey, service = facts.survey, facts.service
+    return pd.DataFrame(
+        {
+            **fields_of(survey.terminals[survey.demands.b], "x_m", "y_m"),
+            **fields_of(survey.demands, "size", "threshold_db"),
+            **fields_of(service, "route", "free_sinr_db"),
+            "sinr_db": np.fmax(service.sinr_db, service.free_sinr_db),
+            "hub": np.where(service.covered, survey.terminals.id[service.a], ""),
+            "panel": np.append(facts.built.panels.id, "")[service.panel],
+        }
+    )

@@ -1,0 +1,117 @@
+"""Why a demand has no usable site. A rule is named only if lifting it would serve the demand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from irsgeo.arrays import Bools, Ints, first_in_group
+from irsgeo.planning.explain.ranking import rank_paths
+from irsgeo.planning.paths.checks import SITE_CHECKS, TRACED_CHECKS, Check, Screening
+from irsgeo.planning.paths.panel_paths import UsablePaths, panel_paths
+from irsgeo.planning.paths.survey import Survey
+from irsgeo.planning.scene.demands import ANY_HUB
+
+_CHECKS = (*SITE_CHECKS, *TRACED_CHECKS)
+_NO_USE = " No single rule stands in the way: it would stay unserved without that one."
+
+
+def no_site_reasons(survey: Survey, wanted: Ints, a: Ints) -> dict[int, str]:
+    """Explain demands that have no usable path. `a` holds every demand's end or nearest hub."""
+    common, tracer = survey.common, survey.tracer
+    seen = common.in_sight(common.meetings[np.isin(common.meetings.demand, wanted)])
+    paths = panel_paths(tracer, survey.demands, survey.rules, common.sites, seen)
+    screening = Screening(paths, common.sites, survey.taken_by, survey.rules)
+    fails = np.array([check.excess(screening) > 0 for check in _CHECKS])
+    # Only a path that fails one check at most can matter, and tracing is slow.
+    close = np.flatnonzero(fails.sum(axis=0) <= 1)
+    traced = tracer.trace(paths[close], common.sites.turn_deg[paths.site[close]] == 0)
+    screening = replace(screening, paths=replace(paths, met=paths.met.put(close, traced.met)))
+    fails[len(SITE_CHECKS) :] = [check.excess(screening) > 0 for check in TRACED_CHECKS]
+
+    failed, reasons = fails.argmax(axis=0), _unseen(survey, np.setdiff1d(wanted, paths.demand), a)
+    is_close = fails.sum(axis=0) == 1
+    liftable = {
+        index: _if_lifted(survey, screening, check, is_close & (failed == index))
+        for index, check in enumerate(_CHECKS)
+        if check.rule is not None and (is_close & (failed == index)).any()
+    }
+    place, start = common.sites.place[paths.site], np.flatnonzero(np.diff(paths.demand, prepend=-1))
+    for rows in np.split(np.arange(len(paths)), start[1:]) if len(paths) else []:
+        demand = int(paths.demand[rows[0]])
+        index = max(
+            (one for one in liftable if demand in liftable[one]), default=failed[rows].max()
+        )
+        check, last = _CHECKS[index], rows[failed[rows] == index]
+        if check.rule is not None and demand in liftable.get(index, {}):
+            fault = (
+                check.rule(replace(screening, paths=screening.paths[liftable[index][demand]])) + "."
+            )
+        else:
+            names = (
+                replace(screening, paths=paths[last[:50]]).buildings()
+                if "{b" in check.cause
+                else ""
+            )
+            smallest = common.sites.min_elements[paths.site[last]].min()
+            fault = (
+                check.cause.format(smallest=smallest, buildings=names)
+                + "."
+                + _NO_USE * bool(check.rule)
+            )
+        reasons[demand] = (
+            _counted(len(set(place[rows].tolist())), len(set(place[last].tolist()))) + fault
+        )
+    return reasons
+
+
+def _if_lifted(survey: Survey, screening: Screening, check: Check, rows: Bools) -> dict[int, Ints]:
+    """Return the demands that these paths would serve, each with the path that decides how."""
+    row, demands, rules = np.flatnonzero(rows), survey.demands, survey.rules
+    paths = screening.paths[row]
+    u = survey.tracer.budget(paths).u(survey.tracer.needed_db(demands)[paths.demand])
+    # In the place of `a`, each path carries its row.
+    ranked = rank_paths(
+        UsablePaths(paths.demand, row, paths.site, u), screening.sites, demands, rules.radio
+    )
+    slots = rules.placing.max_per_facade
+    ranked = ranked[ranked.could_serve(slots, np.ones(len(demands)))[ranked.demand]]
+    ranked = ranked[(ranked.share >= 1) | (ranked.rank < slots)]
+    excess = check.excess(replace(screening, paths=screening.paths[ranked.a])).astype(float)
+    # The mildest path that serves alone; if it takes several, the worst of them.
+    best = first_in_group(
+        ranked.demand, ranked.share < 1, np.where(ranked.share < 1, -excess, excess)
+    )
+    return {int(ranked.demand[one]): ranked.a[one : one + 1] for one in best}
+
+
+def _counted(seen: int, failing: int) -> str:
+    start = f"Both terminals see {seen:,} site{'s' * (seen > 1)}"
+    if failing == seen:
+        return start + (", but it has " if seen == 1 else ", but all have ")
+    verbs = ("passes", "has") if failing == 1 else ("pass", "have")
+    return f"{start}. Of these, {failing:,} {verbs[0]} the earlier checks, but {verbs[1]} "
+
+
+def _unseen(survey: Survey, unseen: Ints, a: Ints) -> dict[int, str]:
+    """Explain the demands whose terminals see no site in common."""
+    terminals, reach_m, b = survey.terminals, survey.rules.placing.max_distance_m, survey.demands.b
+    seen = np.bincount(survey.sight.terminal, minlength=len(terminals))
+    apart_m = np.linalg.norm(survey.tracer.xyz_m[a] - survey.tracer.xyz_m[b], axis=1)
+    places = "spots on walls" if survey.inputs.sites is None else "of your sites"
+
+    def reason(one: int) -> str:
+        if survey.demands.a[one] != ANY_HUB:
+            if apart_m[one] > 2 * reach_m:
+                hops = f"two hops of {reach_m:g} m"
+                return f"The terminals are {apart_m[one]:,.0f} m apart, more than {hops}."
+            return (
+                f"No site is in sight of both terminals. Terminal {terminals.id[a[one]]} sees "
+                f"{seen[a[one]]:,} {places} and terminal {terminals.id[b[one]]} "
+                f"sees {seen[b[one]]:,}."
+            )
+        if len(terminals.hubs) == 0:
+            return "No hub can be used: each is indoors, or outside the data."
+        nearest = f"The nearest hub, {terminals.id[a[one]]}, is {apart_m[one]:,.0f} m away."
+        return f"No site is in sight of both it and a hub. {nearest}"
+
+    return {one: reason(one) for one in unseen.tolist()}

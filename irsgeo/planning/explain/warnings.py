@@ -1,0 +1,205 @@
+"""What a planner must check before trusting a plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from irsgeo.arrays import Floats, Ints, expand_ranges, matches
+from irsgeo.notices import Notice, amount, counted
+from irsgeo.planning.assess.assessment import Assessment, BuiltPaths
+from irsgeo.planning.assess.service import Service
+from irsgeo.planning.paths.free_paths import best_lines
+from irsgeo.planning.paths.survey import Survey
+from irsgeo.planning.scene.demands import ANY_HUB
+from irsgeo.radio.link_budget import unfocused_loss_db
+from irsgeo.radio.shares import TARGET_TOLERANCE
+from irsgeo.results import PlanResult
+from irsgeo.scenario.choice import PanelSettings
+
+SAME_DIRECTION_DEG = 15
+MANY_LINKS = 32
+_MUST_FOCUS_DB = 1.0
+# A path that gives less than this of its target is no cause for a warning.
+_MATTERS = 0.01
+
+
+def path_warnings(survey: Survey, built: Assessment, service: Service) -> list[Notice]:
+    """Warn of what the paths rest on."""
+    paths = built.paths[built.served[built.paths.demand] & (built.paths.share >= _MATTERS)]
+    physical = survey.rules.radio.model != "paper"
+    return [
+        *_walls(survey, service),
+        *(_near_field(survey, built, paths) + _shared_direction(survey, built) if physical else []),
+        *_idle_hubs(survey),
+        *_better_hubs(survey),
+    ]
+
+
+def table_warnings(plan: PlanResult) -> list[Notice]:
+    """Warn of what shows in the tables."""
+    panels, links, hubs = plan.panels, plan.links, plan.hubs
+    crowded = panels[panels["airtime"].isna() & (panels["links"].map(len) > MANY_LINKS)]
+    shared = f"Panels that over {MANY_LINKS} links take turns on (solve.rate_mbps checks the load)"
+    warned = (
+        (
+            "panel_assumed_height",
+            "Panels on a building of default height, to check on site",
+            panels["id"][panels["assumed_height"]],
+        ),
+        (
+            "link_assumed_height",
+            "Links whose result rests on a default height",
+            links["id"][links["assumed_height"]],
+        ),
+        ("hub_airtime", "Hubs that need over 100% of the airtime", hubs["id"][hubs["airtime"] > 1]),
+        (
+            "panel_airtime",
+            "Panels that need over 100% of the airtime",
+            panels["id"][panels["airtime"] > 1],
+        ),
+        (
+            "panel_shared",
+            shared,
+            [
+                f"{name} with {len(ids)}"
+                for name, ids in zip(crowded["id"], crowded["links"], strict=True)
+            ],
+        ),
+    )
+    notices = [
+        notice for code, what, ids in warned for notice in counted(code, what, ids, "warning")
+    ]
+    prices = {"fixed_cost", "cost_per_element", "cost_per_height_m", "products"}
+    if plan.scenario.panels.model_dump(include=prices) == PanelSettings().model_dump(
+        include=prices
+    ):
+        notices.append(
+            Notice("placeholder_costs", "The prices in [panels] are placeholders, in no currency.")
+        )
+    return notices
+
+
+def _walls(survey: Survey, service: Service) -> list[Notice]:
+    demands, is_area = survey.demands, survey.is_area
+
+    def many(rows: Ints) -> str:
+        if is_area:
+            return f"{amount(demands.size[rows].sum())} {survey.inputs.unit.replace('2', '²')}"
+        return f"{len(rows):,} link{'s' * (len(rows) != 1)}"
+
+    if survey.tracer.scenario.walls.rely:
+        rows = np.flatnonzero((service.route == "wall") | (demands.log_given < 0) & service.covered)
+        message = f"Bare walls are relied on for {many(rows)}. "
+        message += "A map cannot promise a flat wall: check them on site."
+        code = "walls_relied_on"
+    else:
+        rows = demands.planned[~np.isnan(service.wall_sinr_db[demands.planned])]
+        strong = rows[service.wall_sinr_db[rows] >= survey.tracer.needed_db(demands)[rows]]
+        message = (
+            f"A path off a bare wall reaches {many(rows)} with no usable line, and is strong "
+            f"enough for {many(strong)}. Set walls.rely = true to count such paths."
+        )
+        code = "walls_not_counted"
+    ids = () if is_area else tuple(sorted(demands.id[rows])[:5])
+    return [Notice(code, message, "info", len(rows), ids)] if len(rows) else []
+
+
+def _near_field(survey: Survey, built: Assessment, paths: BuiltPaths) -> list[Notice]:
+    panels = built.panels
+    toward = (paths.points_m[:, ::2] - paths.points_m[:, 1:2]) / paths.leg_m[:, :, None]
+    normal_x, normal_y = panels.normal_x[paths.site, None], panels.normal_y[paths.site, None]
+    across = toward[..., 0] * normal_y - toward[..., 1] * normal_x
+    loss_db = sum(
+        unfocused_loss_db(
+            survey.tracer.wavelength_m,
+            size_m[paths.site],
+            ((1 - sine**2) / paths.leg_m).sum(axis=1),
+        )
+        for size_m, sine in ((panels.width_m, across), (panels.tall_m, toward[..., 2]))
+    )
+    what = "Panels so near a terminal that they must focus on it, or lose 1 dB or more"
+    near = np.unique(paths.site[np.greater_equal(loss_db, _MUST_FOCUS_DB)])
+    return counted("near_field", what, panels.id[near], "warning")
+
+
+def _shared_direction(survey: Survey, built: Assessment) -> list[Notice]:
+    """Find the links that miss their target if paths side by side at one end fail together."""
+    demands = survey.demands
+    if survey.rules.radio.blockage_probability == 0:
+        return []
+    paths = built.paths[built.served[built.paths.demand]]
+    walls = survey.walls[
+        built.served[survey.walls.demand] & (demands.log_given[survey.walls.demand] < 0)
+    ]
+    demand = np.append(walls.demand, paths.demand)
+    log_path = np.append(
+        demands.log_given[walls.demand], paths.share * demands.log_target[paths.demand]
+    )
+    order, at_risk = np.lexsort((log_path, demand)), np.zeros(len(demands), dtype=bool)
+    one, other = expand_ranges(*matches(demand[order], demand[order]))
+    one, other = order[one[other < one]], order[other[other < one]]
+    for end, near, terminal in ((0, 1, "a"), (-1, -2, "b")):
+        way: Floats = np.concatenate(
+            [some.points_m[:, near] - some.points_m[:, end] for some in (walls, paths)]
+        )
+        way /= np.linalg.norm(way, axis=1, keepdims=True)
+        at_m = np.concatenate(
+            [survey.tracer.xyz_m[getattr(some, terminal)] for some in (walls, paths)]
+        )
+        beside = (way[one] * way[other]).sum(axis=1) > np.cos(np.radians(SAME_DIRECTION_DEG))
+        beside &= (at_m[one] == at_m[other]).all(axis=1)
+        apart = np.bincount(
+            demand,
+            np.where(np.isin(np.arange(len(demand)), one[beside]), 0, log_path),
+            len(demands),
+        )
+        at_risk |= built.served & (
+            apart > np.log(demands.target_outage) * (1 - 2 * TARGET_TOLERANCE)
+        )
+    how = (
+        f"within {SAME_DIRECTION_DEG}° of each other at one end, so that one bus can block them all"
+    )
+    if survey.is_area and at_risk.any():
+        message = f"{at_risk.sum():,} points are protected against blockage by paths {how}."
+        return [Notice("shared_direction", message, "warning", int(at_risk.sum()))]
+    what = f"Links whose protection against blockage rests on paths {how}"
+    return counted("shared_direction", what, sorted(demands.id[at_risk]), "warning")
+
+
+def _idle_hubs(survey: Survey) -> list[Notice]:
+    demands = survey.demands
+    customers = np.flatnonzero((demands.a == ANY_HUB) & (survey.terminals.status[demands.b] == ""))
+    in_use = np.concatenate((survey.lines.a, survey.walls.a, survey.common.meetings.a))
+    blind = [
+        hub
+        for hub in np.setdiff1d(survey.terminals.hubs, in_use).tolist()
+        if len(customers)
+        and not len(best_lines(survey.tracer, demands, customers, np.array([hub])))
+    ]
+    what = (
+        "Hubs that see nothing to serve, nor a wall that could help (check their place and height)"
+    )
+    return counted("hub_sees_nothing", what, survey.terminals.id[blind], "warning")
+
+
+def _better_hubs(survey: Survey) -> list[Notice]:
+    """Links made by `role = hub` are tied to the nearest hub, which may not be the best."""
+    demands, terminals, tracer = survey.demands, survey.terminals, survey.tracer
+    hubs = np.flatnonzero(
+        terminals.is_hub & (terminals.kind == "terminal") & (terminals.status == "")
+    )
+    if len(hubs) < 2:
+        return []
+    a_is_hub, b_is_hub = np.isin(demands.a, hubs), np.isin(demands.b, hubs)
+    tied = demands.planned[(a_is_hub != b_is_hub)[demands.planned]]
+    free = replace(
+        demands, a=np.full(len(demands), ANY_HUB), b=np.where(b_is_hub, demands.a, demands.b)
+    )
+    lines = best_lines(tracer, free, tied, hubs)
+    is_other = (lines.a != demands.a[lines.demand]) & (lines.a != demands.b[lines.demand])
+    better = lines[
+        is_other & (tracer.budget(lines).sinr_db >= tracer.needed_db(demands)[lines.demand])
+    ]
+    what = "Links that another hub would serve by a clear line (give the hubs with --hubs, "
+    what += "and each customer takes the best)"
+    return counted("better_hub", what, sorted(demands.id[better.demand]), "warning")

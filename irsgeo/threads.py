@@ -1,0 +1,34 @@
+"""Spreads array work over the processor's cores. NumPy lets go of the interpreter as it works."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from threading import current_thread, main_thread
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# With more, threads mostly wait for the interpreter.
+_MOST_THREADS = 3
+
+
+def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """Yield `work` of each item, in order, and run only a few ahead.
+
+    Off the main thread, as in a batch's worker, the cores are taken to be busy already.
+    """
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count = min(cores or 1, _MOST_THREADS, len(items))
+    if count < 2 or current_thread() is not main_thread():
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(count) as pool:
+        running: deque[Future[Result]] = deque()
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 2 * count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
