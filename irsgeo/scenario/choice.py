@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from irsgeo.scenario.demand import POINT_COLUMNS, among, columns_of
 from irsgeo.scenario.fields import (
     MAX_ELEMENTS,
     Cost,
@@ -14,6 +15,7 @@ from irsgeo.scenario.fields import (
     Loss,
     Number,
     Section,
+    Unit,
     Unlimited,
     Whole,
     about,
@@ -64,6 +66,12 @@ class SiteSettings(Section):
     crs: str | None = crs_of("`path`")
     layer: str | None = layer_of("`path`")
     encoding: str | None = encoding_of("the files of this section")
+    id_column: str | None = about("The column that names each of your own sites.")
+    lon_column: str | None = about("The column of longitudes, or eastings.")
+    lat_column: str | None = about("The column of latitudes, or northings.")
+    height_column: str | None = about("The column of heights above ground.")
+    height_unit: Unit | None = about("The unit of heights that state none.")
+    columns: Annotated[dict[str, str], among(*POINT_COLUMNS, "turn_deg")] = columns_of("`path`")
     exclude: Path | None = about("Polygons in which no new panel may go.")
     exclude_crs: str | None = crs_of("`exclude`")
     exclude_layer: str | None = layer_of("`exclude`")
@@ -115,6 +123,16 @@ class PanelSettings(Section):
     crs: str | None = crs_of("`existing`, and of panels to evaluate")
     layer: str | None = layer_of("`existing`, and of panels to evaluate")
     encoding: str | None = encoding_of("`existing`, and of panels to evaluate")
+    id_column: str | None = about(
+        "The column that names each existing panel, or panel to evaluate."
+    )
+    lon_column: str | None = about("The column of longitudes, or eastings.")
+    lat_column: str | None = about("The column of latitudes, or northings.")
+    height_column: str | None = about("The column of heights above ground.")
+    height_unit: Unit | None = about("The unit of heights that state none.")
+    columns: Annotated[dict[str, str], among(*POINT_COLUMNS, "turn_deg", "elements", "product")] = (
+        columns_of("these panels")
+    )
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

@@ -1,9 +1,33 @@
 """The sections on what is to be served, and from where."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator
 
 from irsgeo.scenario.fields import Number, Section, Unit, about, crs_of, encoding_of, layer_of
+
+POINT_COLUMNS = ("id", "lon", "lat", "geometry", "height_m", "height_unit", "azimuth_deg")
+_ANTENNA = (*POINT_COLUMNS, "above_roof_m", "radio")
+_ENDS = tuple(f"{end}_{one}" for end in "ab" for one in _ANTENNA if one != "id")
+_LINK = ("a", "b", "link", "weight", "target_outage", "rate_mbps")
+
+
+def among(*ours: str) -> AfterValidator:
+    """Check that a table of columns has only the keys `ours`."""
+
+    def check(given: dict[str, str]) -> dict[str, str]:
+        for name in sorted(given.keys() - ours)[:1]:
+            raise ValueError(f"has no {name!r:.40}. Its keys: {', '.join(ours)}")
+        return given
+
+    return AfterValidator(check)
+
+
+def columns_of(what: str) -> Any:
+    """Describe the setting that names any of a file's columns."""
+    example = '`{ azimuth_deg = "Dir" }`' if "links" not in what else '`{ a = "Feeder" }`'
+    return about(f'Columns of {what} by our names for them, as {example}. `""` is none.', {})
 
 
 class PointFile(Section):
@@ -18,14 +42,21 @@ class PointFile(Section):
     lat_column: str | None = about("The column of latitudes, or northings.")
     height_column: str | None = about("The column of heights above ground.")
     height_unit: Unit | None = about("The unit of heights that state none.")
+    columns: Annotated[dict[str, str], among(*_ANTENNA, "role")] = columns_of("`path`")
     radio: str | None = about("The name in `[radios]` of the radio of rows that name none.")
 
 
 class TerminalSettings(PointFile):
     """The ends of the links. With hubs, each terminal in no link is a customer."""
 
+    columns: Annotated[dict[str, str], among(*_ANTENNA, *_ENDS, *_LINK, "role")] = columns_of(
+        "`path`"
+    )
     links: Path | None = about("A table that pairs terminals by id, in columns `a` and `b`.")
     links_layer: str | None = layer_of("`links`")
+    links_columns: Annotated[
+        dict[str, str], among("id", "height_m", "height_unit", *_ENDS, *_LINK)
+    ] = columns_of("`links`")
     default_height_m: Number = about("For terminals with no height.", 1.5, ge=0, le=1000)
     indoors: Literal["refuse", "roof", "wall"] | None = about(
         "Where the antenna of a terminal inside a building goes. By default it is refused, or "

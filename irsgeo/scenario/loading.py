@@ -37,6 +37,8 @@ SETTINGS: dict[str, FieldInfo] = flatten(
 )
 # Tables that repeat: each of the user's radios, and each product.
 ENTRIES: dict[str, type[Section]] = {"radios": EndRadio, "panels.products": Product}
+# Settings that are tables, of which --set may change one entry.
+_TABLES = ("forbid.", "columns.", "links_columns.")
 PATH_KEYS = tuple(key for key, field in SETTINGS.items() if Path in get_args(field.annotation))
 
 
@@ -190,7 +192,7 @@ def _merged(
             value = _anchored_sweep(value, folder)
         elif key in PATH_KEYS:
             value = _anchored(value, folder)
-        elif "." in name and (section == "radios" or name.startswith("forbid.")):
+        elif "." in name and (section == "radios" or name.startswith(_TABLES)):
             name, _, inner = name.partition(".")
             earlier = table.get(name)
             value = {**(earlier if isinstance(earlier, Mapping) else {}), inner: value}

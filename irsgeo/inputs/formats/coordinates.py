@@ -1,131 +1,194 @@
-"""Geometry that a table holds in its columns: coordinates, the two ends of lines, or WKT."""
+"""Geometry that a table holds in its columns: the choice among the ways to read them."""
 
-import math
-import re
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain, islice
 
 import numpy as np
 import shapely
 
-from irsgeo.arrays import Floats, Objects
 from irsgeo.errors import InputError
-from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.columns import PAIR_COLUMNS, key, only
+from irsgeo.inputs.formats.axes import axis_pairs
+from irsgeo.inputs.formats.places import GEOMETRY_COLUMNS, Places, Readings
+from irsgeo.inputs.parsing.columns import key
+from irsgeo.inputs.parsing.crs import on_earth
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import LINE, POINT, Layer, Request
-from irsgeo.inputs.parsing.values import as_number, as_text, is_blank
+from irsgeo.inputs.parsing.lists import ListRequest, as_list_request
+from irsgeo.inputs.parsing.pairs import end_pairs
+from irsgeo.inputs.parsing.vocabulary import AXES, ENDS
+from irsgeo.notices import Notice
 
-_LONGITUDES = ("lon", "lng", "long", "longitude", "längengrad", "longitud")
-_LATITUDES = ("lat", "latitude", "breitengrad", "latitud")
-_UNITS = ("", "_deg", "_degrees", "_dd", "_wgs84")
-# The names of x and of y, best first.
-_AXES = (
-    tuple(
-        [name + unit for name in names for unit in _UNITS] for names in (_LONGITUDES, _LATITUDES)
-    ),
-    (["x", "x_m", "point_x", "x_coord"], ["y", "y_m", "point_y", "y_coord"]),
-    (["easting", "east"], ["northing", "north"]),
-)
-_WKT = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "geometry_wkt")
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
-_SEXAGESIMAL = re.compile(
-    rf"([NSEW+-]?) ?{_NUMBER} ?[°º]? ?"
-    rf"(?:(?<=[°º ]){_NUMBER} ?['′’] ?(?:{_NUMBER} ?(?:[\"″”]|''))?)? ?([NSEW]?)"
-)
-_COLLECTION = re.compile("collection", re.IGNORECASE)
+_GEOMETRY_KEYS = frozenset(map(key, GEOMETRY_COLUMNS))
+_PLACING = ("geometry", "lon", "lat")
+_MOST_READINGS = 12
+_MARKS = {end: [mark for mark in ENDS if ENDS[mark] == end] for end in "ab"}
 
 
-def is_header(cells: Iterable[str], request: Request) -> bool:
-    """Tell whether a row of a table names the columns that `request` needs."""
-    keys = {key(cell) for cell in cells if len(cell) < 100}
+def needed_columns(labels: Sequence[str], request: Request) -> list[str]:
+    """Return those of a row's cells that name the columns which `request` needs, if it has them."""
+    labels = [label for label in labels if 0 < len(label) < 100]
+    wanted = ("a", "b") if not request.dimensions else _PLACING
+    named = {
+        key(name)
+        for ours, (name, _) in as_list_request(request).named.items()
+        if name and ours.endswith(wanted)
+    }
+    if named:
+        found = [label for label in labels if key(label) in named]
+        return found if len(found) >= len(named) else []
     if not request.dimensions:
-        return any(key(a) in keys and key(b) in keys for a, b in PAIR_COLUMNS)
-    return not keys.isdisjoint(map(key, _WKT)) or any(
-        all(not keys.isdisjoint(map(key, _of_end(names, end))) for names in axes)
-        for axes in _AXES
-        for end in ("", "a")
-    )
+        return [name for pair in end_pairs(labels)[:1] for name in pair]
+    if found := [label for label in labels if key(label) in _GEOMETRY_KEYS]:
+        return found
+    return [axis.name for pair in axis_pairs(labels)[:1] for axis in (pair.x, pair.y)]
 
 
-def with_geometry(layer: Layer, request: Request) -> Layer:
+def with_geometry(layer: Layer, given: Request) -> Layer:
     """Give a layer that has no geometry the one that its columns hold."""
-    if not request.dimensions or layer.faults or not shapely.is_missing(layer.shapes).all():
-        return layer
+    request = as_list_request(given)
     if not len(layer.shapes) and request.what in ("panels", "exclusions"):
         return layer
-    if names := layer.columns.find(*_WKT):
-        return _from_wkt(layer, names[0])
-    if POINT in request.dimensions and (xy := _positions(layer, "")) is not None:
-        return replace(layer, shapes=only(shapely.points(xy), ~np.isnan(xy[:, 0])))
-    if LINE in request.dimensions:
-        a, b = _positions(layer, "a"), _positions(layer, "b")
-        if a is not None and b is not None:
-            return replace(layer, shapes=_lines(np.stack([a, b], axis=1)))
-    if not layer.is_table:
+    for ours, (name, setting) in request.named.items():
+        layer.columns.choose(ours, name, setting)
+    if not request.dimensions:
         return layer
-    needed = "lon and lat, or x and y" if POINT in request.dimensions else "polygons as WKT"
-    raise InputError(
-        f"{layer.name} was read as a table, and has no columns with {needed}. "
-        f"Its columns: {layer.columns.listed()}."
-    )
+    readings = Readings(layer, request)
+    places = _chosen(readings, request)
+    if places is None and (layer.faults or not shapely.is_missing(layer.shapes).all()):
+        return layer
+    places = places or _best(_guessed(readings, request), readings, layer, request)
+    if places is None:
+        if not layer.is_table:
+            return layer
+        raise InputError(f"{layer.name} was read as a table, and has no {_lacking(layer, request)}")
+    layer.columns.use(*places.names)
+    _check_precision(places, layer, readings)
+    notices = (*layer.notices, *places.notices, *_unused_ends(places, readings, layer, request))
+    crs = places.crs or layer.crs
+    return replace(layer, shapes=places.shapes, faults=places.faults, crs=crs, notices=notices)
 
 
-def _of_end(names: list[str], end: str) -> list[str]:
-    return [one for name in names for one in (f"{end}_{name}", f"{name}_{end}")] if end else names
+def _chosen(readings: Readings, request: ListRequest) -> Places | None:
+    if places := readings.chosen(""):
+        return places
+    ends = {end: readings.chosen(end) for end in "ab"}
+    if LINE not in request.dimensions or not any(ends.values()):
+        return None
+    # The other end's columns need not be marked, as in `Latitude` beside `Remote latitude`.
+    a, b = (ends[end] or next(readings.guessed([*_MARKS[end], ""]), None) for end in "ab")
+    return _lines(a, b) if a and b else None
 
 
-def _positions(layer: Layer, end: str) -> Floats | None:
-    for axes in _AXES:
-        found = [layer.columns.find(*_of_end(names, end)) for names in axes]
-        if not all(found):
-            continue
-        names = (found[0][0], found[1][0])
-        xy = np.column_stack(
-            [
-                layer.columns.numbers(names[0], lambda value: _coordinate(value, "EW")),
-                layer.columns.numbers(names[1], lambda value: _coordinate(value, "NS")),
-            ]
+def _guessed(readings: Readings, request: ListRequest) -> Iterator[Places]:
+    if POINT not in request.dimensions:
+        yield from readings.guessed(None)
+        return
+    unmarked = readings.guessed([""])
+    # Of a row with two ends, a lone cell of coordinates is no more than the middle.
+    later = []
+    for places in unmarked:
+        if places.rivals in ("pairs", "shapes"):
+            later.append(places)
+        else:
+            yield places
+    ends = [list(islice(readings.guessed(_MARKS[end]), _MOST_READINGS)) for end in "ab"]
+    if all(ends) and LINE in request.dimensions:
+        yield from map(_lines, *(list(filter(_has_points, found)) or found for found in ends))
+    yield from later
+    if not all(ends):
+        yield from readings.guessed(request.own_marks)
+
+
+def _best(
+    found: Iterator[Places], readings: Readings, layer: Layer, request: ListRequest
+) -> Places | None:
+    """Return the first reading that places most rows, or else the one that places the most."""
+
+    def merit(places: Places) -> tuple[bool, int]:
+        shapes = places.shapes[np.isin(shapely.get_dimensions(places.shapes), request.dimensions)]
+        x, y = shapely.bounds(shapes)[:, :2].T
+        are_degrees = (on_earth(x, y) | on_earth(y, x)).sum() > len(x) / 2
+        suits = places.crs is not None or are_degrees == readings.reference.crs.is_geographic
+        return bool(len(x) and suits), len(x)
+
+    def is_good(places: Places) -> bool:
+        return merit(places) > (True, len(layer.shapes) // 2)
+
+    tried = []
+    for places in islice(found, _MOST_READINGS):
+        if is_good(places):
+            others = islice(found, _MOST_READINGS) if places.rivals else ()
+            for other in others:
+                if other.rivals == places.rivals and is_good(other):
+                    _check_same(places, other, layer, request, readings)
+            return places
+        tried.append(places)
+    return max(tried, key=merit, default=None)
+
+
+def _check_same(
+    one: Places, other: Places, layer: Layer, request: ListRequest, readings: Readings
+) -> None:
+    tolerance = 1e-5 if readings.reference.crs.is_geographic else 1.0
+    if (np.abs(shapely.bounds(one.shapes) - shapely.bounds(other.shapes)) > tolerance).any():
+        mend = "Remove one."
+        if request.what in ("terminals", "hubs", "sites", "panels"):
+            ours = ("lon", "lat") if len(one.names) > 1 else ("geometry",)
+            mend = f"Choose with {' and '.join(map(request.setting_for, ours))}."
+        raise InputError(
+            f"{layer.name} has different places in {one.names[0]!r:.60} and in "
+            f"{other.names[0]!r:.60}. {mend}"
         )
-        written = np.column_stack([layer.columns.values(name) for name in names])
-        for row in np.flatnonzero(np.isnan(xy).any(axis=1)).tolist():
-            if not all(map(is_blank, written[row])):
-                axis = int(np.isnan(xy[row]).argmax())
-                value = as_text(written[row, axis])
-                raise layer.error(row, f"{names[axis]} = {value!r:.40} is not a coordinate.")
-        return xy
-    return None
 
 
-def _coordinate(value: Any, hemispheres: str) -> float:
-    """Read a number, or degrees with a hemisphere, minutes and seconds."""
-    number = as_number(value)
-    text = as_text(value).upper() if math.isnan(number) else ""
-    if not (found := len(text) < 40 and _SEXAGESIMAL.fullmatch(text)):
-        return number
-    side = found[1] + found[5]
-    degrees, minutes, seconds = (as_number(part or 0) for part in found.group(2, 3, 4))
-    if side not in ("", "+", "-", *hemispheres) or max(minutes, seconds) >= 60:
-        return math.nan
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", "S", "W") else 1)
+def _check_precision(places: Places, layer: Layer, readings: Readings) -> None:
+    """Refuse whole degrees, which lie 100 km apart: their minutes are somewhere else."""
+    if len(places.names) in (2, 4) and AXES[0][0] & {*split(places.names[0]).words}:
+        xy = shapely.get_coordinates(places.shapes)
+        is_whole = len(xy) > 1 and (xy == np.round(xy)).all() and on_earth(*xy.T).all()
+        if is_whole and readings.reference.crs.is_geographic:
+            raise InputError(
+                f"{layer.name} has only whole degrees in {' and '.join(places.names)}. Name the "
+                "columns of minutes and seconds lon_min, lon_sec, lat_min and lat_sec."
+            )
 
 
-def _lines(ends: Floats) -> Objects:
-    shapes = np.full(len(ends), None, dtype=object)
-    whole = ~np.isnan(ends).any(axis=(1, 2))
-    shapes[whole] = shapely.linestrings(ends[whole])
-    return shapes
+def _unused_ends(
+    places: Places, readings: Readings, layer: Layer, request: ListRequest
+) -> list[Notice]:
+    """Warn of a far end that has columns of its own, in a file that was read as points."""
+    far = [pair.x.name for pair in readings.pairs if pair.mark in _MARKS["b"]]
+    is_chosen = any(ours.endswith(_PLACING) for ours in request.named)
+    if request.what != "terminals" or is_chosen or not far or {*far} & {*places.names}:
+        return []
+    if not _has_points(places):
+        return []
+    message = f"{layer.name} was read as points, and {far[0]} was not used. For a link a row, "
+    message += "name the ends a_lon, a_lat, b_lon and b_lat, in the file or in terminals.columns."
+    return [Notice("unused_ends", message, "warning")]
 
 
-def _from_wkt(layer: Layer, column: str) -> Layer:
-    texts = layer.columns.texts(column)
-    # GEOS reads nested collections by recursion, and would overflow its stack.
-    if any(len(_COLLECTION.findall(text)) > limits.MAX_NESTING for text in texts):
-        raise limits.too_deep(layer.name)
-    try:
-        with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(only(texts, texts != ""), on_invalid="fix")
-    except NotImplementedError:
-        raise InputError(f"{layer.name} has curves. Export it with straight edges.") from None
-    unread = np.flatnonzero(shapely.is_missing(shapes) & (texts != "")).tolist()
-    return replace(layer, shapes=shapes, faults=dict.fromkeys(unread, f"{column} is not WKT"))
+def _has_points(places: Places) -> bool:
+    return bool((shapely.get_type_id(places.shapes) == shapely.GeometryType.POINT).any())
+
+
+def _lines(a: Places, b: Places) -> Places:
+    is_point = [shapely.get_type_id(end.shapes) == shapely.GeometryType.POINT for end in (a, b)]
+    whole = is_point[0] & is_point[1] & ~shapely.is_empty(a.shapes) & ~shapely.is_empty(b.shapes)
+    shapes = np.full(len(whole), None, dtype=object)
+    ends = [shapely.get_coordinates(end.shapes[whole]) for end in (a, b)]
+    shapes[whole] = shapely.linestrings(np.stack(ends, axis=1))
+    names, notices = (*a.names, *b.names), tuple(chain(a.notices, b.notices))
+    return Places(names, shapes, b.faults | a.faults, a.crs, notices=notices)
+
+
+def _lacking(layer: Layer, request: ListRequest) -> str:
+    listed = f"Its columns: {layer.columns.listed()}."
+    if POINT not in request.dimensions:
+        return f"columns with polygons as WKT, WKB or GeoJSON. {listed}"
+    ends = ", or a_lon, a_lat, b_lon and b_lat" * (request.what == "terminals")
+    mend = ""
+    if request.what in ("terminals", "hubs", "sites", "panels"):
+        mend = f"Name them with {request.setting_for('lon')} and {request.setting_for('lat')}. "
+    return f"columns with lon and lat, or x and y{ends}. {mend}{listed}"

@@ -1,28 +1,20 @@
-"""CSV and xlsx tables, with the header found wherever it stands."""
+"""CSV and xlsx files to rows of cells, and these to a layer."""
 
 import csv
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TypeAlias
-
-import numpy as np
 
 from irsgeo.errors import InputError
 from irsgeo.inputs.formats.archives import opened_zip
-from irsgeo.inputs.formats.coordinates import is_header
+from irsgeo.inputs.formats.sheets import Marks, sheet_rows
+from irsgeo.inputs.formats.tables import Row, TableHeader, find_header, table_layer
 from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.layer import Layer, Request
-from irsgeo.inputs.parsing.values import as_text
-from irsgeo.notices import Notice
-
-Row: TypeAlias = tuple[int, Sequence[Any]]
-"""A row's line in the file, and its cells."""
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN_ROWS = 100
@@ -30,16 +22,7 @@ _HEAD_CHARACTERS = 100_000
 _SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1000
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
-# Our own CSV files put a quote before text that a spreadsheet would run as a formula.
-_GUARDED = re.compile(r"'+\s*[=+\-@]")
-
-
-@dataclass(frozen=True)
-class _Header:
-    line: int
-    labels: list[str]
-    fits: bool = False
-    below_title: bool = False
+_WORKBOOK = "xl/workbook.xml"
 
 
 def read_csv(text: str, name: str, request: Request) -> Layer:
@@ -52,14 +35,17 @@ def read_csv(text: str, name: str, request: Request) -> Layer:
             delimiter: list(islice(_rows(text[:_HEAD_CHARACTERS], delimiter), _HEADER_WITHIN_ROWS))
             for delimiter in _DELIMITERS
         }
-        headers = {delimiter: _header(rows, request) for delimiter, rows in heads.items()}
+        headers = {delimiter: find_header(rows, request) for delimiter, rows in heads.items()}
 
-        def merit(delimiter: str) -> tuple[bool, bool, int]:
-            return headers[delimiter].fits, delimiter != " ", len(headers[delimiter].labels)
+        def merit(delimiter: str) -> tuple[bool, bool, int, int, int]:
+            header, is_space = headers[delimiter], delimiter == " "
+            # Words of a title or of a label, once split at spaces, may name a column by chance.
+            fits = header.by_name or (bool(header.needed) and not is_space)
+            return fits, not is_space, _fit(header), header.width, len(header.labels)
 
         delimiter = max(_DELIMITERS, key=merit)
         rows = (row for row in _rows(text, delimiter, name) if row[0] > headers[delimiter].line)
-        layer = _layer(headers[delimiter], rows, name, "CSV", request)
+        layer = table_layer(headers[delimiter], rows, name, "CSV", request)
     cells = (cell for _, row in heads[delimiter] for cell in row)
     return replace(
         layer, decimal_commas=delimiter == ";" or any(map(_DECIMAL_COMMA.fullmatch, cells))
@@ -71,20 +57,38 @@ def read_workbook(path: Path, name: str, request: Request) -> Layer:
     import openpyxl
 
     with opened_zip(path, name, limits.MAX_WORKBOOK_BYTES) as archive:
-        for member in archive.namelist():
-            _check_part(archive.read(member), name, request)
+        parts = {member: archive.read(member) for member in archive.namelist()}
+    for content in parts.values():
+        _check_part(content, name, request)
+    if b"purl.oclc.org/ooxml/spreadsheetml" in parts[_WORKBOOK]:
+        raise InputError(
+            f"{name} is a Strict Open XML workbook. Save it as an Excel Workbook (xlsx) or as CSV."
+        )
+    is_stale = b'fullCalcOnLoad="1"' in parts[_WORKBOOK]
     with path.open("rb") as stream, warnings.catch_warnings(), _explained(name):
         warnings.simplefilter("ignore")  # They concern styles and extensions.
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+
+        def rows(title: str, last: int, width: int) -> Iterator[Row]:
+            marks = Marks.of(parts[book[title]._worksheet_path], is_stale=is_stale)
+            return sheet_rows(book[title], marks, last, width)
+
         with closing(book):
             headers = {
-                sheet.title: _header(_cells(sheet, 1, _HEADER_WITHIN_ROWS, _SHEET_COLUMNS), request)
-                for sheet in book.worksheets
+                one.title: find_header(
+                    rows(one.title, _HEADER_WITHIN_ROWS, _SHEET_COLUMNS), request
+                )
+                for one in book.worksheets
             }
-            title = request.choose_layer(name, {one: headers[one].fits for one in headers})
+            best = max(map(_fit, headers.values()), default=0) or None
+            title = request.choose_layer(name, {one: _fit(headers[one]) == best for one in headers})
             header = headers[title]
-            rows = _cells(book[title], header.line + 1, _SHEET_ROWS, max(len(header.labels), 1))
-            return _layer(header, rows, name, "Excel workbook", request)
+            below = islice(rows(title, _SHEET_ROWS, max(len(header.labels), 1)), header.line, None)
+            return table_layer(header, below, name, "Excel workbook", request)
+
+
+def _fit(header: TableHeader) -> int:
+    return header.by_name + bool(header.needed)
 
 
 def _check_part(content: bytes, name: str, request: Request) -> None:
@@ -104,12 +108,6 @@ def _explained(name: str) -> Iterator[None]:
     except Exception as error:
         # openpyxl has no error of its own: a damaged part raises whatever it runs into.
         raise InputError(f"{name} is a damaged workbook. Save it again, as xlsx or CSV.") from error
-
-
-def _cells(sheet: Any, first: int, last: int, width: int) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Programs other than Excel state them wrongly.
-    rows = sheet.iter_rows(min_row=first, max_row=last, max_col=width, values_only=True)
-    return enumerate(rows, first)
 
 
 @contextmanager
@@ -135,54 +133,3 @@ def _rows(text: str, delimiter: str, name: str | None = None) -> Iterator[Row]:
             return
         yield line, cells
         line = reader.line_num + 1
-
-
-def _header(rows: Iterable[Row], request: Request) -> _Header:
-    """Return the first row that names the columns needed, or else the widest."""
-    others: list[_Header] = []
-    for line, cells in rows:
-        labels = [as_text(cell) for cell in cells]
-        while labels and not labels[-1]:
-            labels.pop()
-        if is_header(labels, request):
-            return _Header(line, labels, fits=True, below_title=bool(others))
-        if labels:
-            others.append(_Header(line, labels))
-    return max(others, key=lambda row: sum(map(bool, row.labels)), default=_Header(0, []))
-
-
-def _layer(header: _Header, rows: Iterable[Row], name: str, kind: str, request: Request) -> Layer:
-    labels = header.labels
-    limits.check_count(name, len(labels), limits.MAX_COLUMNS, "columns")
-    lines, records = [], []
-    for line, cells in rows:
-        record = [_cell(cell) for cell in cells]
-        if record.count(None) == len(record) or record[: len(labels)] == labels:
-            continue
-        if any(cell is not None for cell in record[len(labels) :]):
-            raise InputError(
-                f"{name}, line {line}: it has more values than the header has names. Put quotes "
-                "around values that hold the delimiter, such as numbers with decimal commas."
-            )
-        lines.append(line)
-        records.append(record)
-        limits.check_count(name, len(records), request.limit, "rows")
-    limits.check_count(name, len(records) * len(labels), limits.MAX_CELLS, "cells")
-    columns = Columns(name)
-    columns.size = len(records)
-    for at, label in enumerate(labels):
-        if label:
-            columns.add_column(label, [row[at] if at < len(row) else None for row in records])
-    shapes = np.full(len(records), None, dtype=object)
-    message = f"The header of {name} is on line {header.line}. What stands above it was ignored."
-    notices = (Notice("title", message),) if header.below_title else ()
-    return Layer(name, kind, shapes, columns, lines=np.array(lines), is_table=True, notices=notices)
-
-
-def _cell(cell: Any) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    text = cell.strip()
-    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from eating zeros.
-        return text[2:-1] or None
-    return text[1:] if _GUARDED.match(text) else text or None

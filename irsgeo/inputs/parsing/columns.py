@@ -4,7 +4,7 @@ import json
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -14,16 +14,11 @@ import numpy as np
 from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.values import as_text
-
-PAIR_COLUMNS = (
-    *(("a", "b"), ("a_id", "b_id"), ("id_a", "id_b"), ("terminal_a", "terminal_b")),
-    *(("site_a", "site_b"), ("from", "to"), ("from_id", "to_id"), ("source", "target")),
-    ("tx", "rx"),
-)
+from irsgeo.inputs.parsing.headers import SHAPEFILE_NAME_LENGTH, Meaning, split
+from irsgeo.inputs.parsing.values import as_number, as_text
 
 _SCALARS = frozenset({str, int, float, bool})
-_SHAPEFILE_NAME_LENGTH = 10
+_GEOJSON_MEMBERS = frozenset({"coordinates", "geometries"})
 _TAG_COLUMNS = frozenset(
     case(name)
     for name in ("tags", "other_tags", "all_tags")
@@ -42,7 +37,7 @@ def key(name: str) -> str:
 
 def spells(name: str, alias: str) -> bool:
     """Tell whether a column's name is `alias`, or what a Shapefile leaves of it."""
-    cut = len(name) == _SHAPEFILE_NAME_LENGTH and key(name) == key(alias[:_SHAPEFILE_NAME_LENGTH])
+    cut = len(name) == SHAPEFILE_NAME_LENGTH and key(name) == key(alias[:SHAPEFILE_NAME_LENGTH])
     return cut or key(name) == key(alias)
 
 
@@ -60,7 +55,8 @@ class Columns:
         self.size = 0
         self._file_name = file_name
         self._cells: dict[str, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
-        self._repeated: set[str] = set()
+        self._refusals: dict[str, str] = {}
+        self._chosen: dict[str, list[str]] = {}
         self._read: set[str] = set()
 
     def add_rows(self, rows: Iterable[Mapping[str, Any]]) -> None:
@@ -81,7 +77,7 @@ class Columns:
         """Add a whole column, with None where a value is missing."""
         if name in self._cells:
             if self.values(name).tolist() != values:
-                self._repeated.add(name)
+                self.refuse(name, f"{self._file_name} has two columns named {name!r}. Rename one.")
             return
         self.size = len(values)
         if name not in _TAG_COLUMNS and set(map(type, values)) <= _SCALARS | {type(None)}:
@@ -90,6 +86,14 @@ class Columns:
         else:
             for row, value in enumerate(values):
                 self._add(row, name, value, depth=1)
+
+    def refuse(self, name: str, message: str) -> None:
+        """Make it an error to read a column."""
+        self._refusals[name] = message
+
+    def choose(self, ours: str, name: str, setting: str) -> None:
+        """Let `setting` say which column is the one that we call `ours`. An empty name is none."""
+        self._chosen[ours] = self.named(name, setting) if name else []
 
     @property
     def names(self) -> list[str]:
@@ -107,6 +111,37 @@ class Columns:
 
     def find(self, *aliases: str) -> list[str]:
         """Return the columns that spell one of `aliases`, in the order of these."""
+        if aliases and aliases[0] in self._chosen:
+            return self._chosen[aliases[0]]
+        return self._spelling(*aliases)
+
+    def meaning(
+        self, meaning: Meaning, end: str = "", own_marks: Collection[str] = ()
+    ) -> list[str]:
+        """Return the columns whose headers have a meaning, best first.
+
+        Args:
+            meaning: What is wanted.
+            end: The end of the link that it is wanted for, if any.
+            own_marks: With no `end`, the words for one that a header may have all the same, as
+                long as no column has the same meaning for the other end.
+        """
+        ours = f"{end}_{meaning.aliases[0]}" if end else meaning.aliases[0]
+        if ours in self._chosen:
+            return self._chosen[ours]
+        ranked = sorted(
+            (bool(header.mark), rank, not header.unit, len(header.words), name)
+            for name in self._cells
+            if (rank := meaning.rank(header := split(name))) is not None
+        )
+        found = [] if end else self._spelling(*meaning.aliases)
+        headers = {name: split(name) for *_, name in ranked}
+        marks = () if end or {"a", "b"} <= {one.end for one in headers.values()} else own_marks
+        found += [name for name, one in headers.items() if one.end == end or one.mark in marks]
+        taken = {name for names in self._chosen.values() for name in names}
+        return [name for name in dict.fromkeys(found) if name not in taken]
+
+    def _spelling(self, *aliases: str) -> list[str]:
         names = self.names
         found = (
             name
@@ -117,7 +152,7 @@ class Columns:
 
     def named(self, name: str, setting: str) -> list[str]:
         """Return the column that `setting` names, or all that spell it."""
-        found = [name] if name in self._cells else self.find(name)
+        found = [name] if name in self._cells else self._spelling(name)
         if not found:
             raise InputError(
                 f"{self._file_name} has no column {name!r}, which {setting} names. "
@@ -127,14 +162,30 @@ class Columns:
 
     def is_usable(self, name: str) -> bool:
         """Tell whether a name stands for one column, and that one has values."""
-        return name not in self._repeated and bool(self._cells[name][0])
+        return name not in self._refusals and bool(self._cells[name][0])
 
-    def values(self, name: str) -> Objects:
-        """Return a column as written, with None where it has no value."""
-        rows, values = self._column(name)
+    def sample(self, name: str, count: int) -> list[Any]:
+        """Return a column's first values. It does not count as read."""
+        return self._cells[name][1][:count]
+
+    def peek(self, name: str) -> Objects:
+        """Return a column as `values` does. It does not count as read, and is never refused."""
+        rows, values = self._cells[name]
         dense = np.full(self.size, None, dtype=object)
         dense[rows] = np.array(values, dtype=object)
         return dense
+
+    def use(self, *names: str) -> None:
+        """Count columns as read, or refuse them."""
+        for name in names:
+            if name in self._refusals:
+                raise InputError(self._refusals[name])
+            self._read.add(name)
+
+    def values(self, name: str) -> Objects:
+        """Return a column as written, with None where it has no value."""
+        self.use(name)
+        return self.peek(name)
 
     def texts(self, *names: str) -> Objects:
         """Return each row's first text among the columns `names`, or an empty one."""
@@ -164,9 +215,7 @@ class Columns:
         return found
 
     def _column(self, name: str) -> tuple[list[int], list[Any]]:
-        if name in self._repeated:
-            raise InputError(f"{self._file_name} has two columns named {name!r}. Rename one.")
-        self._read.add(name)
+        self.use(name)
         return self._cells[name]
 
     def _add(self, row: int, name: str, value: Any, depth: int) -> None:
@@ -174,6 +223,8 @@ class Columns:
             raise limits.too_deep(self._file_name)
         if name in _TAG_COLUMNS:
             value = _unpacked_tags(value)
+        if isinstance(value, dict) and "type" in value and value.keys() & _GEOJSON_MEMBERS:
+            value = json.dumps(value, default=_as_json)
         if isinstance(value, dict):
             for inner, item in value.items():
                 self._add(row, f"{name}.{inner}", item, depth + 1)
@@ -191,8 +242,17 @@ def _plain(value: Any) -> Any:
         return value.item()
     if isinstance(value, Decimal):
         return int(value) if value.is_finite() and value == int(value) else float(value)
-    # No list is of use to us, but it must not pass for a missing value either.
+    if isinstance(value, bytes) and value[:1] in (b"\0", b"\1"):  # It may be WKB.
+        return value.hex()
+    is_list = isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
+    if is_list and len(value) in (2, 3) and all(abs(as_number(one)) >= 0 for one in value):
+        return f"[{as_number(value[0]):.12f}, {as_number(value[1]):.12f}]"  # A position.
+    # No other list is of use to us, but it must not pass for a missing value either.
     return "[…]" if isinstance(value, list | tuple | np.ndarray | bytes) else str(value)
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 def _unpacked_tags(tags: Any) -> Any:

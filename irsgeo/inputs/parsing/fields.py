@@ -1,15 +1,17 @@
 """Numbers that the user wrote for us. One that cannot be read is an error, never a default."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from irsgeo.arrays import Floats, Objects
+from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.inputs.parsing.columns import key
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M
 from irsgeo.inputs.parsing.values import (
@@ -30,7 +32,7 @@ def _as_probability(value: Any) -> float:
 
 
 def _as_degrees(value: Any) -> float:
-    return as_number(as_text(value).removesuffix("°"))
+    return as_number(re.sub(r"(?i) ?(?:[°º]|deg(?:rees)?) ?T?$", "", as_text(value)))
 
 
 @dataclass(frozen=True)
@@ -56,40 +58,41 @@ RATE = Kind("Mbit/s above 0", 1e-9, 1e9)
 FLAG = Kind("yes or no", 0, 1, as_flag)
 HEIGHT = Kind(f"a height above ground, from 0 to {MAX_HEIGHT_M:g} m", 0, MAX_HEIGHT_M, as_metres)
 
-LINK_TERMS = {"weight": WEIGHT, "target_outage": OUTAGE, "rate_mbps": RATE}
-AZIMUTHS = ("azimuth_deg", "azimuth", "bearing")
-POINT_HEIGHTS = (
-    *("height_m", "height", "height_ft", "antenna_height_m", "antenna_height"),
-    *("antenna_height_ft", "height_agl", "agl", "hauteur", "höhe"),
-)
-
 
 def unit_of(column: str) -> str:
-    """Return the unit that a column's name implies. New York's `heightroof` is in feet."""
+    """Return `ft` or `m`, as a column's name implies. New York's `heightroof` is in feet."""
     name = key(column)
-    return "ft" if name.endswith(("ft", "feet")) or name in ("heightroof", "heightroo") else "m"
+    says_feet = split(column).unit == "ft" or name.endswith(("ft", "feet"))
+    return "ft" if says_feet or name in ("heightroof", "heightroo") else "m"
 
 
 def read_field(layer: Layer, ids: Objects | None, kind: Kind, *aliases: str) -> Floats:
     """Return each row's first value in the columns `aliases`, or NaN where it has none."""
     merged = np.full(len(layer.shapes), np.nan)
-    points_too = kind.whole or layer.decimal_commas
     for name in layer.columns.find(*aliases):
         in_feet = kind is HEIGHT and unit_of(name) == "ft"
         parse = partial(as_metres, unit_m=FOOT_M) if in_feet else kind.parse
-        numbers, values = layer.columns.numbers(name, parse), layer.columns.values(name)
-        good = (numbers >= kind.low) & (numbers <= kind.high)
-        if kind.whole:
-            good &= numbers == np.round(numbers)
-        for row in np.flatnonzero(np.not_equal(values, np.array(None))).tolist():
-            value = values[row]
-            if kind.parse is as_number and reads_two_ways(value, points_too=points_too):
-                cause = f"{name} = {value!r} may hold thousands or decimals. Write it plainly."
-                raise layer.error(row, cause, ids)
-            if not good[row] and not _is_left_out(value, kind):
-                raise layer.error(row, f"{name} = {value!r:.40} should be {kind.wanted}.", ids)
+        numbers = layer.columns.numbers(name, parse)
+        for row, cause in complaints(layer, name, kind, numbers):
+            raise layer.error(row, cause, ids)
         merged = np.where(np.isnan(merged), numbers, merged)
     return merged
+
+
+def complaints(
+    layer: Layer, name: str, kind: Kind, numbers: Floats, among: Bools | bool = True
+) -> Iterator[tuple[int, str]]:
+    """Yield the rows whose value in a column, read as `numbers`, is not of its kind, and why."""
+    values, points_too = layer.columns.values(name), kind.whole or layer.decimal_commas
+    good = (numbers >= kind.low) & (numbers <= kind.high)
+    if kind.whole:
+        good &= numbers == np.round(numbers)
+    for row in np.flatnonzero(np.not_equal(values, np.array(None)) & among).tolist():
+        value = values[row]
+        if kind.parse is as_number and reads_two_ways(value, points_too=points_too):
+            yield row, f"{name} = {value!r} may hold thousands or decimals. Write it plainly."
+        elif not good[row] and not _is_left_out(value, kind):
+            yield row, f"{name} = {value!r:.40} should be {kind.wanted}."
 
 
 def read_site_terms(layer: Layer, ids: Objects, *prefixes: str) -> dict[str, Floats]:

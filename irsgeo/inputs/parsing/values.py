@@ -23,10 +23,13 @@ _FEET_AND_INCHES = re.compile(
     r"""([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]?([\d.,]+) ?(?:"|''|in\.?|inch|inches)?"""
 )
 _UNITS = (
+    (re.compile(r"(.+?) ?(?:mm|millimet(?:er|re)s?)"), 0.001),
+    (re.compile(r"([\d.,]+) ?(?:in\.?|inch|inches)"), FOOT_M / 12),
     (re.compile(r"(.+?) ?(?:cm|centimet(?:er|re)s?)"), 0.01),
     (re.compile(r"(.+?) ?(?:m|mt|mts|m[eè]t(?:er|re|ro|r)s?|metri|м|米)\.?"), 1.0),
     (re.compile(r"(.+?) ?(?:'|ft|feet|foot)\.?"), FOOT_M),
 )
+_AGL = re.compile(r" ?\(?(?:agl|above ground)\)?$")
 _LEVEL_WORD = re.compile(r" ?(?:levels?|floors?|stor(?:e?ys?|ies))$")
 _RANGE_DASH = re.compile(r"(?<=\d) ?- ?(?=\d)")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "”": '"'})
@@ -104,7 +107,7 @@ def _largest(numbers: list[float]) -> float:
 
 @lru_cache(maxsize=1 << 14)
 def _metres(text: str, unit_m: float) -> float:
-    items = [item.strip() for item in _tidy(text).lstrip("~≈").split(";")]
+    items = [item.strip() for item in _AGL.sub("", _tidy(text)).lstrip("~≈").split(";")]
     # In "30;40 ft" the unit is written once for all.
     shared = next((size for unit, size in _UNITS if unit.fullmatch(items[-1])), unit_m)
     return _largest([_one_length(item, shared) for item in items])

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from irsgeo.inputs.parsing.ids import listed
 from irsgeo.inputs.parsing.layer import Source
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.parsing.polygons import frame_around
-from irsgeo.inputs.readers.antennas import ANTENNA_TYPES
-from irsgeo.inputs.readers.links import LINK_TYPES, LinkTable, pair_up, read_link_table
-from irsgeo.inputs.readers.terminals import Ends, hub_table, read_ends, read_hubs, terminal_table
+from irsgeo.inputs.readers.antennas import ANTENNA_TYPES, Antennas, antenna_table
+from irsgeo.inputs.readers.hubs import read_hubs
+from irsgeo.inputs.readers.link_table import LinkTable
+from irsgeo.inputs.readers.links import LINK_TYPES, pair_up
+from irsgeo.inputs.readers.terminals import read_terminals
 from irsgeo.notices import Notice, counted
 from irsgeo.scenario import Scenario
 
@@ -22,7 +25,7 @@ class Demand:
     links: pd.DataFrame
     hubs: pd.DataFrame | None
     region: Region
-    parts: tuple[Ends | LinkTable, ...]
+    parts: tuple[Antennas | LinkTable, ...]
     notices: tuple[Notice, ...]
 
 
@@ -34,26 +37,35 @@ def read_demand(
     region: Region | None,
 ) -> Demand:
     """Read terminals or hubs, or both. With no `region`, it is the one around them."""
-    has_hubs = hubs is not None
-    pairs = None if links is None else read_link_table(links, scenario.terminals)
-    named = set() if pairs is None else {*pairs.table["a"], *pairs.table["b"]}
-    ends = None if terminals is None else read_ends(terminals, scenario, region, named, has_hubs)
+    has_hubs, ends, pairs = hubs is not None, None, None
+    if terminals is not None:
+        ends, pairs = read_terminals(terminals, links, scenario, region, has_hubs)
     stations = None if hubs is None else read_hubs(hubs, scenario.hubs, region)
     if region is None:
         places = pd.concat([one.table[["lon", "lat"]] for one in (ends, stations) if one])
         region = Region(frame_around(*places.to_numpy().T))
 
     parts = tuple(part for part in (ends, pairs, stations) if part)
-    notices = []
-    for layer in (part.layer for part in parts):
-        what = f"Columns of {layer.name} that have no effect on the plan"
-        notices += counted("unused_columns", what, layer.columns.unread())
+    notices = [notice for part in parts for notice in _unused_columns(part)]
     used, link_table = (
         pd.DataFrame(columns=list(types)).astype(types) for types in (ANTENNA_TYPES, LINK_TYPES)
     )
     if ends:
+        name, table = ends.layer.name, ends.table
         link_table, link_notices = pair_up(ends, pairs, has_hubs)
-        used, end_notices = terminal_table(ends, link_table, region, scenario)
-        notices += [*end_notices, *link_notices]
-    hub_rows, hub_notices = hub_table(stations, region, scenario) if stations else (None, [])
-    return Demand(used, link_table, hub_rows, region, parts, (*notices, *hub_notices))
+        in_use = table["id"].isin({*link_table["a"], *link_table["b"]})
+        used, said = antenna_table(table[in_use], name, "terminals", region, scenario.radios)
+        notices += listed("unused_terminals", f"Points of {name} in no link", table["id"][~in_use])
+        notices += [*said, *link_notices]
+    hub_table = None
+    if stations:
+        name = stations.layer.name
+        hub_table, said = antenna_table(stations.table, name, "hubs", region, scenario.radios)
+        notices += said
+    return Demand(used, link_table, hub_table, region, parts, tuple(notices))
+
+
+def _unused_columns(part: Antennas | LinkTable) -> list[Notice]:
+    warned = {name for one in part.notices if one.code.startswith("unused_") for name in one.ids}
+    unread = [name for name in part.layer.columns.unread() if name not in warned]
+    return counted("unused_columns", f"Unused columns of {part.layer.name}", unread)

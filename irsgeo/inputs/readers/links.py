@@ -1,72 +1,23 @@
 """The ways of pairing terminals into links."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from irsgeo.arrays import Floats
 from irsgeo.errors import InputError
-from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import limits
-from irsgeo.inputs.parsing.columns import PAIR_COLUMNS
-from irsgeo.inputs.parsing.fields import LINK_TERMS, read_field
-from irsgeo.inputs.parsing.ids import composed, listed, made_unique, natural_order
-from irsgeo.inputs.parsing.layer import Layer, Request, Source
-from irsgeo.inputs.readers.terminals import LINK_COLUMNS, Ends
+from irsgeo.inputs.parsing.ids import listed, made_unique, natural_order
+from irsgeo.inputs.readers.antennas import Antennas
+from irsgeo.inputs.readers.line_ends import in_space
+from irsgeo.inputs.readers.link_table import LINK_TERMS, LinkTable
 from irsgeo.notices import Notice
-from irsgeo.scenario.demand import TerminalSettings
 
 LINK_TYPES = dict.fromkeys(("id", "a", "b"), str) | dict.fromkeys(LINK_TERMS, float)
+
 _HUBS_COMPARED = 8
-_WGS84_RADIUS_M, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
-
-
-@dataclass(frozen=True)
-class LinkTable:
-    """A table of links as written: `id` (may be empty), `a`, `b` and the `LINK_TERMS`."""
-
-    table: pd.DataFrame
-    layer: Layer
-    notices: tuple[Notice, ...]
-    header: tuple[str, ...]
-
-
-def read_link_table(source: Source, settings: TerminalSettings) -> LinkTable:
-    """Read a table that pairs terminals by id."""
-    request = Request(
-        "links",
-        (),
-        limits.MAX_LINKS,
-        "terminals.links_",
-        None,
-        settings.links_layer,
-        settings.encoding,
-    )
-    layer = read_layer(source, request)
-    columns = layer.columns
-    if not columns.size:
-        raise InputError(f"{layer.name} has no links. It needs a header, a and b, and a row each.")
-    pair = next((pair for pair in PAIR_COLUMNS if all(map(columns.find, pair))), None)
-    if pair is None:
-        raise InputError(
-            f"{layer.name} needs the columns a and b, with the ids of each link's terminals. "
-            f"Its columns: {columns.listed()}."
-        )
-    ids = columns.texts(*columns.find("id", *LINK_COLUMNS, "name"))
-    table = pd.DataFrame(
-        {
-            "id": ids if layer.ids is None else np.where(ids == "", layer.ids, ids),
-            "a": composed(columns.texts(*columns.find(pair[0]))),
-            "b": composed(columns.texts(*columns.find(pair[1]))),
-            **{term: read_field(layer, None, kind, term) for term, kind in LINK_TERMS.items()},
-        }
-    )
-    return LinkTable(table, layer, layer.notices, tuple(columns.find(end)[0] for end in pair))
 
 
 def pair_up(
-    ends: Ends, given: LinkTable | None, has_hubs: bool
+    ends: Antennas, given: LinkTable | None, has_hubs: bool
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """Return `Inputs.links`, from the table if there is one, else from the terminal file."""
     name = (given or ends).layer.name
@@ -81,11 +32,10 @@ def pair_up(
     links = links.sort_values(["is_customer", "unnamed", "a", "b", *LINK_TERMS])
     links["id"], renamed = made_unique(links["id"].to_numpy(object))
     links = links.iloc[natural_order(links["id"])].reset_index(drop=True)
-    pairs = pd.DataFrame(np.sort(links[["a", "b"]].to_numpy(object), axis=1))
-    again = links["id"][pairs.duplicated()]
+    again = links["id"][_repeats(ends, links)]
     what = f"Links of {name} that join the same terminals as another, and count again"
     notices = listed("repeated_links", what, again, "warning")
-    notices += listed("repeated_ids", f"Repeated link ids in {name} that were numbered", renamed)
+    notices += listed("repeated_ids", f"Repeated link ids in {name}, now numbered", renamed)
     if given and given.layer.lines is not None and {*given.header} <= {*ends.table["given"]}:
         row = ", ".join(given.header)
         message = f"The row {row} of {name} was taken as its header, though it names two terminals."
@@ -93,32 +43,23 @@ def pair_up(
     return links[list(LINK_TYPES)].astype(LINK_TYPES), notices
 
 
-def _from_table(ends: Ends, given: LinkTable) -> pd.DataFrame:
-    places = ends.table.groupby("given")["id"].nunique().to_dict()
-    for row, (a, b) in enumerate(zip(given.table["a"], given.table["b"], strict=True)):
-        for end, terminal in (("a", a), ("b", b)):
-            if not terminal:
-                raise given.layer.error(row, f"{end} is empty. A link needs two terminals.")
-            if terminal not in places:
-                raise given.layer.error(row, _unknown(terminal, ends))
-            if places[terminal] > 1:
-                cause = f"{ends.layer.name} has {places[terminal]} different terminals with the id "
-                raise given.layer.error(row, f"{cause}{terminal!r:.60}. Give each its own.")
-        if a == b:
-            raise given.layer.error(row, f"the link joins {a!r:.60} to itself.")
-    return given.table.copy()
+def _from_table(ends: Antennas, given: LinkTable) -> pd.DataFrame:
+    listed_ends = ends.table[ends.table["link_row"] >= 0].sort_values(["link_row", "end"])
+    a, b = listed_ends["id"].to_numpy().reshape(-1, 2).T
+    return given.table.assign(a=a, b=b)
 
 
-def _unknown(terminal: str, ends: Ends) -> str:
-    known = ends.table["given"].unique()
-    # Spreadsheets drop the zeros of 007.
-    alike = [one for one in known if one.lstrip("0").lower() == terminal.lstrip("0").lower()]
-    hint = f"Its ids include {', '.join(f'{one!r:.40}' for one in known[:3])}."
-    hint = f"Did you mean {alike[0]!r:.60}?" if alike else hint
-    return f"{ends.layer.name} has no terminal with the id {terminal!r:.60}. {hint}"
+def _repeats(ends: Antennas, links: pd.DataFrame) -> pd.Series:
+    """Tell which links repeat another. Ends with no names are known by their place."""
+    table = ends.table.drop_duplicates("id")
+    is_made_up = ~table["is_named"] & (table["link"] != "")
+    named = table.assign(id=table["id"].mask(is_made_up, ""))
+    number = named.groupby(["id", "lon", "lat", "height_m"]).ngroup().set_axis(table["id"])
+    pairs = np.column_stack([links[end].map(number).fillna(-1) for end in "ab"])
+    return pd.DataFrame(np.sort(pairs, axis=1)).duplicated()
 
 
-def _customers(ends: Ends, links: pd.DataFrame) -> pd.DataFrame:
+def _customers(ends: Antennas, links: pd.DataFrame) -> pd.DataFrame:
     """Return a link from no terminal to each point that is in no other."""
     table = ends.table
     free = table[(table["line"] < 0) & ~table["is_hub"]]
@@ -127,7 +68,7 @@ def _customers(ends: Ends, links: pd.DataFrame) -> pd.DataFrame:
     return terms.assign(a="", b=terms["id"])
 
 
-def _from_terminals(ends: Ends, has_hubs: bool) -> pd.DataFrame:
+def _from_terminals(ends: Antennas, has_hubs: bool) -> pd.DataFrame:
     table, name = ends.table, ends.layer.name
     lines = table[table["line"] >= 0].sort_values(["line", "end"])
     points = table[table["line"] < 0]
@@ -182,18 +123,10 @@ def _to_nearest_hub(hubs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
 
     hubs = hubs.sort_values(["lon", "lat", "height_m", "id"])
     ranks = list(range(1, min(len(hubs), _HUBS_COMPARED) + 1))
-    distance_m, near = KDTree(_in_space(hubs)).query(_in_space(others), k=ranks)
+    distance_m, near = KDTree(in_space(hubs)).query(in_space(others), k=ranks)
     # Of hubs equally near, the westernmost wins: ids may be made up from the file's order.
     tied = distance_m <= distance_m[:, :1] + 1e-3
     hub = hubs.iloc[np.where(tied, near, len(hubs)).min(axis=1)].reset_index(drop=True)
     others = others.reset_index(drop=True)
     terms = {term: others[term].fillna(hub[term]) for term in LINK_TERMS}
     return pd.DataFrame({"id": "", "a": hub["id"], "b": others["id"], **terms})
-
-
-def _in_space(points: pd.DataFrame) -> Floats:
-    """Return Earth-centred metres, in which points need no common frame to be compared."""
-    lon, lat = np.radians(points[["lon", "lat"]].to_numpy()).T
-    normal_m = _WGS84_RADIUS_M / np.sqrt(1 - _WGS84_ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
-    across_m, up_m = normal_m * np.cos(lat), normal_m * (1 - _WGS84_ECCENTRICITY_SQUARED)
-    return np.column_stack([across_m * np.cos(lon), across_m * np.sin(lon), up_m * np.sin(lat)])

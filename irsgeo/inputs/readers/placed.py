@@ -8,26 +8,27 @@ import shapely
 
 from irsgeo.arrays import Floats
 from irsgeo.inputs.formats.sources import read_layer
-from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing import meanings
 from irsgeo.inputs.parsing.columns import only
 from irsgeo.inputs.parsing.fields import (
     AZIMUTH,
-    AZIMUTHS,
     FLAG,
     HEIGHT,
     PANEL_SIZE,
-    POINT_HEIGHTS,
     TURN,
     read_field,
     read_site_terms,
 )
-from irsgeo.inputs.parsing.ids import feature_ids, filled, given_ids, natural_order
-from irsgeo.inputs.parsing.layer import POINT, Layer, Request, Source
+from irsgeo.inputs.parsing.ids import feature_ids, filled, natural_order
+from irsgeo.inputs.parsing.layer import POINT, Layer, Source
+from irsgeo.inputs.parsing.lists import ListRequest, points_request
+from irsgeo.inputs.parsing.measures import Measures
 from irsgeo.inputs.parsing.points import Region, locate
 from irsgeo.inputs.parsing.polygons import single_parts
 from irsgeo.inputs.parsing.tally import Tally
 from irsgeo.inputs.parsing.values import is_blank
 from irsgeo.inputs.readers.controls import check_spelling
+from irsgeo.inputs.readers.point_ids import point_ids
 from irsgeo.notices import Notice
 from irsgeo.scenario.choice import PanelSettings, SiteSettings
 
@@ -47,15 +48,7 @@ class Placed:
 
 def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed:
     """Read `Inputs.sites`."""
-    request = Request(
-        "sites",
-        (POINT,),
-        limits.MAX_POINTS,
-        "sites.",
-        settings.crs,
-        settings.layer,
-        settings.encoding,
-    )
+    request = points_request("sites", (POINT,), settings, region)
     table, tally = _points(source, request, region)
     layer, ids = tally.layer, tally.ids
     tally.notices += check_spelling(layer, bare_too=True)
@@ -67,21 +60,13 @@ def read_sites(source: Source, settings: SiteSettings, region: Region) -> Placed
 
 def read_placed_panels(source: Source, settings: PanelSettings, region: Region) -> Placed:
     """Read `Inputs.existing`, with one more column, `existing`."""
-    request = Request(
-        "panels",
-        (POINT,),
-        limits.MAX_POINTS,
-        "panels.",
-        settings.crs,
-        settings.layer,
-        settings.encoding,
-    )
+    request = points_request("panels", (POINT,), settings, region)
     table, tally = _points(source, request, region)
-    layer, ids = tally.layer, tally.ids
+    layer, ids, columns = tally.layer, tally.ids, tally.layer.columns
     if len(ids):
         tally.require_some("panels")
-    table["elements"] = read_field(layer, ids, PANEL_SIZE, "elements", "irs_elements")
-    product = layer.columns.texts(*layer.columns.find("product"))
+    table["elements"] = read_field(layer, ids, PANEL_SIZE, *columns.meaning(meanings.ELEMENT_COUNT))
+    product = columns.texts(*columns.meaning(meanings.PRODUCT))
     table["product"] = np.where([is_blank(one) for one in product], "", product)
     sizes = {one.name: one.rows * one.columns for one in settings.products}
     table["elements"] = table["elements"].fillna(table["product"].map(sizes).astype(float))
@@ -96,11 +81,12 @@ def read_placed_panels(source: Source, settings: PanelSettings, region: Region) 
     return _in_use(table.assign(existing=read_field(layer, ids, FLAG, "existing") == 1), tally)
 
 
-def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFrame, Tally]:
+def _points(source: Source, request: ListRequest, region: Region) -> tuple[pd.DataFrame, Tally]:
     """Return one row a feature, with its id, place, height, azimuth and turn."""
     layer = read_layer(source, request)
-    given = given_ids(layer, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
-    height_m = read_field(layer, filled(given), HEIGHT, *POINT_HEIGHTS)
+    given = point_ids(layer, request, (f"{request.what[:-1]}_id", request.what[:-1], "name"))
+    measures = Measures(layer, filled(given), request)
+    height_m = measures.read(meanings.HEIGHT_M, HEIGHT)
     ids, id_notices = feature_ids(layer, given, height_m)
     for row, fault in sorted(layer.faults.items())[:1]:
         raise layer.error(row, f"{fault}.", ids)
@@ -117,8 +103,9 @@ def _points(source: Source, request: Request, region: Region) -> tuple[pd.DataFr
     xy_m: Floats = np.full((2, len(ids)), np.nan)
     xy_m[:, rows] = region.to_metres(place["lon"].to_numpy(), place["lat"].to_numpy())
     tally.skip("too_far", np.isnan(xy_m[0]))
-    azimuth_deg = read_field(layer, ids, AZIMUTH, *AZIMUTHS) % 360
-    turn_deg = read_field(layer, ids, TURN, "turn_deg")
+    azimuth_deg = measures.read(meanings.AZIMUTH_DEG, AZIMUTH)
+    turn_deg = measures.read(meanings.TURN_DEG, TURN)
+    tally.notices += measures.notices()
     table = {"id": ids, "x_m": xy_m[0], "y_m": xy_m[1], "height_m": height_m}
     table |= {"azimuth_deg": azimuth_deg, "turn_deg": turn_deg}
     return pd.DataFrame(table).astype({"id": str}), tally

@@ -1,0 +1,172 @@
+"""Every way in which a table's columns could be read as places."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from irsgeo.arrays import Objects
+from irsgeo.errors import InputError
+from irsgeo.inputs.formats.axes import Axis, AxisPair, axis_pairs, read_axis
+from irsgeo.inputs.formats.geometry_cells import looks_like_a_place, notation_of, read_cells
+from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.crs import Reference, on_earth, reference_of
+from irsgeo.inputs.parsing.headers import split
+from irsgeo.inputs.parsing.layer import POINT, Layer
+from irsgeo.inputs.parsing.lists import ListRequest
+from irsgeo.inputs.parsing.values import as_text, is_blank
+from irsgeo.inputs.parsing.vocabulary import AXES, COORDINATES, ENDS, words
+from irsgeo.notices import Notice
+
+GEOMETRY_COLUMNS = ("geometry", "wkt", "geom", "the_geom", "wkt_geom", "geometry_wkt")
+
+_SAMPLE = 20
+_PAIR_WORDS = COORDINATES | AXES[0][0] | AXES[0][1] | words("location point")
+# None of these is WGS 84 to within a street's width.
+_OTHER_DATUM = re.compile(r"(?i)nad.?27|ed.?50|osgb|twd.?67|tokyo|gcj|bd.?09|dhdn|agd.?\d")
+
+
+@dataclass(frozen=True)
+class Places:
+    """One reading.
+
+    Attributes:
+        names: The columns that it takes.
+        crs: The one that its cells state.
+        rivals: Readings that have the same word here are equally likely, unless it is empty.
+    """
+
+    names: tuple[str, ...]
+    shapes: Objects
+    faults: dict[int, str] = field(default_factory=dict)
+    crs: str | None = None
+    rivals: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+class Readings:
+    """The readings of one layer's columns."""
+
+    def __init__(self, layer: Layer, request: ListRequest) -> None:
+        self._layer, self._request, self._columns = layer, request, layer.columns
+
+    @cached_property
+    def reference(self) -> Reference:
+        """The CRS of cells that state none."""
+        return reference_of(self._layer, self._request)
+
+    @cached_property
+    def pairs(self) -> list[AxisPair]:
+        """The pairs of columns whose headers name coordinates."""
+        return axis_pairs(self._columns.names) if POINT in self._request.dimensions else []
+
+    def chosen(self, end: str) -> Places | None:
+        """Return the reading that the scenario asks for, for the rows or for one end of them."""
+        prefix, named = f"{end}_" * bool(end), self._request.named
+        cell, x, y = (
+            next(iter(self._columns.find(prefix + ours)), "") if prefix + ours in named else ""
+            for ours in ("geometry", "lon", "lat")
+        )
+        if cell or (x and x == y):
+            return self.of_cells(cell or x)
+        if not (x or y):
+            return None
+        guessed = [pair for pair in self.pairs if ENDS.get(pair.mark, "") == end]
+        # Keep the minutes and seconds that go with a column, and the other axis if it is not named.
+        for pair in guessed:
+            if x in ("", pair.x.name) and y in ("", pair.y.name):
+                return self.of_pair(pair)
+        others = [name for name in self._columns.names if name not in (x, y)]
+        if not (x and y) and (found := axis_pairs([*others, "lon" if x else "lat"])):
+            x, y = x or found[0].x.name, y or found[0].y.name
+        if not {x, y} <= {*self._columns.names} or x == y:
+            both = (self._request.setting_for(prefix + ours) for ours in ("lon", "lat"))
+            raise InputError(f"Set both {' and '.join(both)}, for {self._layer.name}.")
+        return self.of_pair(AxisPair(Axis(x, 0), Axis(y, 1)))
+
+    def guessed(self, marks: list[str] | None) -> Iterator[Places]:
+        """Yield the readings whose headers have one of `marks` for an end, or any, best first."""
+        named = self._columns.find(*GEOMETRY_COLUMNS) if marks is None or "" in marks else []
+        yield from map(self.of_cells, named)
+        yield from (self.of_pair(one) for one in self.pairs if marks is None or one.mark in marks)
+        for name in self._cell_columns:
+            if name not in named and (marks is None or split(name).mark in marks):
+                kind = "shapes" if self._is_notation(name) else "pairs"
+                yield replace(self.of_cells(name), rivals=kind)
+
+    def of_pair(self, pair: AxisPair) -> Places:
+        """Read a column of x and one of y."""
+        in_degrees = self.reference.crs.is_geographic
+        (x, x_names), (y, y_names) = (
+            read_axis(self._columns, axis, in_degrees=in_degrees) for axis in (pair.x, pair.y)
+        )
+        written = {name: self._columns.peek(name) for name in (*x_names, *y_names)}
+        faults = {}
+        for row in np.flatnonzero(np.isnan(x) | np.isnan(y)).tolist():
+            if not all(is_blank(written[axis.name][row]) for axis in (pair.x, pair.y)):
+                names = x_names if np.isnan(x[row]) else y_names
+                value = " ".join(as_text(written[name][row]) for name in names)
+                faults[row] = f"{', '.join(names)} = {value!r:.40} is not a coordinate"
+        is_read = ~np.isnan(x) & ~np.isnan(y)
+        notices: tuple[Notice, ...] = ()
+        datum = _OTHER_DATUM.search(pair.x.name)
+        if datum and not self.reference.is_stated:
+            message = f"{pair.x.name} in {self._layer.name} names the datum {datum[0]}, but was "
+            message += f"read as WGS 84. Set {self._request.prefix}crs."
+            notices = (Notice("doubtful_datum", message, "warning"),)
+        shapes = only(shapely.points(np.column_stack([x, y])), is_read)
+        rivals = "" if pair.is_plain else f"axes {pair.family}"
+        return Places(tuple(written), shapes, faults, None, rivals, notices)
+
+    def of_cells(self, column: str) -> Places:
+        """Read a column of whole geometries."""
+        name, in_degrees = self._layer.name, self.reference.crs.is_geographic
+        texts = np.array(list(map(as_text, self._columns.peek(column))), dtype=object)
+        cells = read_cells(texts, column, name, in_degrees=in_degrees)
+        if len(cells.srids) > 1:
+            low, *_, high = sorted(cells.srids)
+            raise InputError(f"{name} mixes the SRIDs {low} and {high}. Export it in one.")
+        notices: tuple[Notice, ...] = ()
+        if rows := cells.unordered:
+            xy = shapely.get_coordinates(cells.shapes[rows])
+            y_first, is_sure = self._order(column, texts[rows[0]], xy)
+            cells.shapes[rows] = shapely.points(xy[:, ::-1] if y_first else xy)
+            if not is_sure:
+                order = "latitude, then longitude" if y_first else "longitude or x, then y"
+                message = f"{column} in {name} was read as {order}. To be sure, name the column "
+                notices = (Notice("doubtful_order", f"{message}lat_lon or lon_lat.", "warning"),)
+        crs = next((f"EPSG:{srid}" for srid in cells.srids), None)
+        return Places((column,), cells.shapes, cells.faults, crs, notices=notices)
+
+    def _order(self, column: str, first: str, xy: np.ndarray) -> tuple[bool, bool]:
+        """Tell whether y comes first in a column's pairs, and whether that is sure."""
+        said = [
+            at for word in split(column).words for pair in AXES for at in (0, 1) if word in pair[at]
+        ]
+        if {*said} == {0, 1}:
+            return said[0] == 1, True
+        in_degrees, region = self.reference.crs.is_geographic, self._request.region
+        fits = [self.reference.to_lonlat(*one.T) for one in (xy, xy[:, ::-1])]
+        for holds in (on_earth, *([region.covers] if region else [])):
+            x_first, y_first = (holds(*one).mean() > 0.5 for one in fits)
+            if x_first != y_first:
+                return bool(y_first), True
+        # People write the latitude first, and JSON the longitude.
+        return in_degrees and not first.startswith("["), False
+
+    @cached_property
+    def _cell_columns(self) -> list[str]:
+        found = []
+        for name in self._columns.names:
+            sample = [one for one in self._columns.sample(name, _SAMPLE) if not is_blank(one)]
+            is_named = not _PAIR_WORDS.isdisjoint(split(name).words)
+            count = sum(map(looks_like_a_place, sample))
+            if count > (0 if is_named else len(sample) / 3):
+                found.append(name)
+        return sorted(found, key=lambda name: not self._is_notation(name))
+
+    def _is_notation(self, name: str) -> bool:
+        return any(notation_of(as_text(one)) for one in self._columns.sample(name, _SAMPLE))

@@ -1,0 +1,230 @@
+"""Rows of cells to a layer: the header wherever it stands, and the rows that are no data."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, zip_longest
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from irsgeo.errors import InputError
+from irsgeo.inputs.formats.coordinates import needed_columns
+from irsgeo.inputs.formats.geometry_cells import looks_like_a_place
+from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing import vocabulary as known
+from irsgeo.inputs.parsing.columns import Columns
+from irsgeo.inputs.parsing.headers import split
+from irsgeo.inputs.parsing.layer import Layer, Request
+from irsgeo.inputs.parsing.values import as_number, as_text, is_blank
+from irsgeo.notices import Notice, counted
+
+Row: TypeAlias = tuple[int, Sequence[Any]]
+"""A row's line in the file, and its cells."""
+
+UNSAVED = "=…"
+"""Stands for a formula that was saved without its value."""
+
+# Our own CSV files put a quote before text that a spreadsheet would run as a formula.
+_GUARDED = re.compile(r"'+\s*[=+\-@]")
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|totale?s?|totaal|sum|summe|summa|somme|gesamt|average|avg|mean"
+    r"|count|合计|合計|итого)(\W.{0,40})?|.{1,40} (sub)?total:?",
+    re.IGNORECASE,
+)
+_SIXTIETHS = known.MINUTES | known.SECONDS
+
+
+@dataclass(frozen=True)
+class TableHeader:
+    """A table's header.
+
+    Attributes:
+        line: Its last line.
+        needed: The labels of the columns that were asked for; none if it is only the widest row.
+        by_name: Whether these are known by their names, and not by their cells.
+    """
+
+    line: int
+    labels: list[str]
+    needed: tuple[str, ...] = ()
+    by_name: bool = False
+    below_title: bool = False
+
+    @property
+    def width(self) -> int:
+        """How many of its labels could be names, which the pieces of a row of data are not."""
+        return sum(label[:1].isalpha() for label in self.labels)
+
+
+def find_header(rows: Iterable[Row], request: Request) -> TableHeader:
+    """Return the first row that names the columns needed, or that stands above geometries."""
+    filled = [TableHeader(line, labels) for line, cells in rows if (labels := _labels(cells))]
+    for at, header in enumerate(filled):
+        if needed_columns(header.labels, request):
+            return _whole(filled, at, request)
+        is_lower = at and (_are_sixtieths(header.labels) or _repeated(header.labels))
+        if is_lower and needed_columns(_under(filled[at - 1].labels, header.labels), request):
+            return _whole(filled, at, request)
+    for at, row in enumerate(filled if request.dimensions else ()):
+        places = [column for column, cell in enumerate(row.labels) if looks_like_a_place(cell)]
+        above = [one for one in filled[:at] if places and "".join(one.labels[places[0] :][:1])]
+        if above and (header := max(above, key=lambda one: one.width)).width >= row.width:
+            needed = (header.labels[places[0]],)
+            return replace(header, needed=needed, below_title=header is not filled[0])
+    return max(filled, key=lambda one: one.width, default=TableHeader(0, []))
+
+
+def table_layer(
+    header: TableHeader, rows: Iterable[Row], name: str, kind: str, request: Request
+) -> Layer:
+    """Gather the rows below a header."""
+    labels = header.labels
+    limits.check_count(name, len(labels), limits.MAX_COLUMNS, "columns")
+    lines: list[int] = []
+    records: list[list[Any]] = []
+    units: list[str] = []
+    totals, notices = [], []
+    for line, cells in rows:
+        record = [_cell(cell) for cell in cells]
+        if record.count(None) == len(record) or record[: len(labels)] == labels:
+            continue
+        if not (records or units) and request.dimensions and (units := _units(record, header)):
+            notices.append(Notice("units_row", f"Line {line} of {name} was read as a units row."))
+        elif _is_total(record, records, header, is_placed=bool(request.dimensions)):
+            totals.append(f"line {line}")
+        elif any(cell is not None for cell in record[len(labels) :]):
+            raise InputError(
+                f"{name}, line {line}: it has more values than the header has names. Put quotes "
+                "around values that hold the delimiter, such as numbers with decimal commas."
+            )
+        else:
+            lines.append(line)
+            records.append(record)
+            limits.check_count(name, len(records), request.limit, "rows")
+    limits.check_count(name, len(records) * len(labels), limits.MAX_CELLS, "cells")
+    columns = Columns(name)
+    columns.size = len(records)
+    for at, (label, unit) in enumerate(islice(zip_longest(labels, units), len(labels))):
+        if label:
+            values = [row[at] if at < len(row) else None for row in records]
+            is_stated = unit and label not in header.needed and unit != split(label).unit
+            columns.add_column(
+                label, [with_unit(one, unit) for one in values] if is_stated else values
+            )
+            if UNSAVED in values:
+                where = f"{name}, line {lines[values.index(UNSAVED)]}: {label}"
+                mend = "Open the workbook in a spreadsheet program, and save it."
+                columns.refuse(label, f"{where} is a formula with no saved value. {mend}")
+    if header.below_title:
+        message = f"The header of {name} is on line {header.line}."
+        notices.insert(0, Notice("title", f"{message} What stands above it was ignored."))
+    notices += counted("totals_row", f"Totals rows of {name} that were skipped", totals)
+    shapes = np.full(len(records), None, dtype=object)
+    return Layer(
+        name, kind, shapes, columns, lines=np.array(lines), is_table=True, notices=tuple(notices)
+    )
+
+
+def with_unit(cell: Any, unit: str) -> Any:
+    """Write a unit into a bare number, unless it is one that is taken for granted."""
+    if unit in ("", "deg", "mbps") or math.isnan(as_number(cell)):
+        return cell
+    return f"{as_text(cell)} {unit}"
+
+
+def _whole(filled: list[TableHeader], at: int, request: Request) -> TableHeader:
+    """Return the header at a row, with the row above or below it if it takes two."""
+    labels, first, last = filled[at].labels, at, at
+    if at and (_repeated(labels) or _are_sixtieths(labels)):
+        joined = _under(filled[at - 1].labels, labels)
+        if len(_repeated(joined)) < len(_repeated(labels)) and needed_columns(joined, request):
+            labels, first = joined, at - 1
+    if first == at and at + 1 < len(filled) and _are_sixtieths(filled[at + 1].labels):
+        labels, last = _under(labels, filled[at + 1].labels), at + 1
+    needed = tuple(needed_columns(labels, request))
+    return TableHeader(filled[last].line, labels, needed, by_name=True, below_title=first > 0)
+
+
+def _under(upper: list[str], lower: list[str]) -> list[str]:
+    """Join `Site A`, which spans several columns, to the `Lat` and `Lon` below it."""
+    repeated = _repeated(lower)
+    last = max((at for at, label in enumerate(lower) if label in repeated), default=-1)
+    labels, group = [], ""
+    for at, (above, label) in enumerate(zip_longest(upper, lower, fillvalue="")):
+        is_part = at <= last or split(label).words[:1] in (("height",), ("ns",), ("ew",), ("dir",))
+        group = above or (group if is_part and label else "")
+        labels.append(label if group == label else f"{group} {label}".strip())
+    return labels
+
+
+def _repeated(labels: list[str]) -> set[str]:
+    return {label for label, count in Counter(labels).items() if label and count > 1}
+
+
+def _are_sixtieths(labels: list[str]) -> bool:
+    said = [split(label).words for label in labels]
+    return sum(len(one) == 1 and one[0] in _SIXTIETHS for one in said) >= 2
+
+
+def _labels(cells: Sequence[Any]) -> list[str]:
+    labels = [as_text(cell) for cell in cells]
+    while labels and not labels[-1]:
+        labels.pop()
+    return labels
+
+
+def _units(record: list[Any], header: TableHeader) -> list[str]:
+    """Return each column's unit if a row holds units, and no place and no number."""
+    cells = {at: as_text(cell) for at, cell in enumerate(record)}
+    if any(looks_like_a_place(text) or not math.isnan(as_number(text)) for text in cells.values()):
+        return []
+    said = [split(f"({text})") for text in cells.values()]
+    units = [
+        "" if any(word.isdigit() and len(word) < 2 for word in one.words) else one.unit
+        for one in said
+    ]
+    has_digits = any(
+        re.match(r"\W*[NSEW]?\W*\d", cells.get(at, ""))
+        for at, label in enumerate(header.labels)
+        if label in header.needed
+    )
+    return units if any(units) and not has_digits else []
+
+
+def _is_total(
+    record: list[Any], above: list[list[Any]], header: TableHeader, *, is_placed: bool
+) -> bool:
+    """Tell whether a row is labelled as a total, and is no site: one may well be called Total."""
+    label = next((cell for cell in record if isinstance(cell, str)), "")
+    if not above or not _TOTAL.fullmatch(label):
+        return False
+    cells = dict(enumerate(record))
+    needed = [at for at, one in enumerate(header.labels) if one in header.needed]
+    for at in needed:
+        cell = cells.get(at)
+        if is_blank(cell) or cell == UNSAVED or (is_placed and cell is label):
+            return True
+    return is_placed and bool(needed) and all(_sums_up(cells[at], above, at) for at in needed)
+
+
+def _sums_up(cell: Any, above: list[list[Any]], at: int) -> bool:
+    numbers = np.array(
+        [as_number(one) for one in chain.from_iterable(r[at : at + 1] for r in above)]
+    )
+    numbers = numbers[~np.isnan(numbers)]
+    if len(numbers) < 2:
+        return False
+    total = as_number(cell)
+    return bool(abs(total - numbers.sum()) < 0.01 or abs(total - numbers.mean()) < 1e-7)
+
+
+def _cell(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip()
+    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from eating zeros.
+        return text[2:-1] or None
+    return text[1:] if _GUARDED.match(text) else text or None

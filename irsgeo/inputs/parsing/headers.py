@@ -1,0 +1,145 @@
+"""A header split into its meaning, its end of the link and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from irsgeo.inputs.parsing.vocabulary import ENDS, KNOWN, OTHER_THINGS, PHRASES, UNITS
+
+SHAPEFILE_NAME_LENGTH = 10
+
+_LONGEST = 120
+_LONGEST_WORD = 40
+_SIGNS = (
+    (re.compile(r"\b([kmg])b(?:it)?s? ?(?:/|_| per ) ?s(?:ec)?\b", re.IGNORECASE), r" \1bps "),
+    (re.compile(r"[°º˚]"), " deg "),
+    (re.compile(r"[(\[] ?['′’] ?[)\]]| ['′’]$"), " ft "),
+    (re.compile(r"""[(\[] ?(?:in\.?|") ?[)\]]|_in$""", re.IGNORECASE), " inch "),
+    (re.compile(r"[(\[]rad[)\]]|_rad$", re.IGNORECASE), " radians "),
+    (re.compile(r"#|\bn°", re.IGNORECASE), " no "),
+)
+_NAMESPACE = re.compile(r"\{[^}]*\}|\w+(?:::?(?=\w)|[./](?=[^\W\d]))")
+_TOKEN = re.compile(r"[^\W\d_]+|\d+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_PHRASES = [(re.compile(rf"\b(?:{phrase})\b"), word) for phrase, word in PHRASES.items()]
+_SHORT_CORES = frozenset({"x", "y", "id", "ht"})
+_CUT_WORDS = ("height", "latitude", "longitude", "azimuth", "northing")
+
+
+@dataclass(frozen=True)
+class Header:
+    """What a column's name says. `ns:Tx Pole Height (ft)` is `pole height`, `tx`, `ft` and `ns`.
+
+    Attributes:
+        words: Its meaning.
+        mark: The word that names an end of the link, or empty.
+        unit: One of the values of `UNITS`, or empty.
+    """
+
+    words: tuple[str, ...]
+    mark: str = ""
+    unit: str = ""
+    namespace: str = ""
+
+    @property
+    def end(self) -> str:
+        """`a` or `b`, or empty."""
+        return ENDS.get(self.mark, "")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a column is wanted for, and the headers that say so.
+
+    Attributes:
+        aliases: Whole names, which come before all others. The first is our own.
+        cores: A header needs one of these words.
+        besides: It may have these too. Any other word may change the meaning, and rules it out.
+        first: Headers with one of these words are the best.
+        last: Headers with one of these, and none of `first`, are the worst.
+        units: Its units, each with its size in our own.
+    """
+
+    aliases: tuple[str, ...]
+    cores: frozenset[str]
+    besides: frozenset[str] = frozenset()
+    first: frozenset[str] = frozenset()
+    last: frozenset[str] = frozenset()
+    units: Mapping[str, float] = field(default_factory=dict)
+
+    def rank(self, header: Header) -> int | None:
+        """Return how well a header fits, from 0 for the best, or None if it means another thing."""
+        said = set(header.words)
+        if said.isdisjoint(self.cores) or said - self.cores - self.besides - self.first - self.last:
+            return None
+        if header.unit and header.unit not in self.units:
+            return None
+        return 0 if said & self.first else 2 if said & self.last else 1
+
+
+@lru_cache(maxsize=1 << 14)
+def split(name: str) -> Header:
+    """Split a header. One that is too long to be a header has no words."""
+    if len(name) > _LONGEST:
+        return Header(())
+    text = name.strip()
+    for sign, word in reversed(_SIGNS):
+        text = sign.sub(word, text)
+    namespace, text = _without_namespace(text)
+    said = _words(text)
+    if len(name) == SHAPEFILE_NAME_LENGTH and said and len(said[-1]) > 2 and said[-1] not in KNOWN:
+        said[-1] = next((word for word in _CUT_WORDS if word.startswith(said[-1])), said[-1])
+    # A second unit stays among the words, so that `Height (m/ft)` means nothing.
+    unit = next((UNITS[word] for word in said if word in UNITS), "")
+    text = " ".join(word for word in said if UNITS.get(word) != unit)
+    for phrase, word in _PHRASES:
+        text = phrase.sub(word, text)
+    said = text.split()
+    mark = next((mark for mark in ENDS if mark in said), "")
+    if mark:
+        said.remove(mark)
+    return Header(tuple(said), mark, unit, namespace)
+
+
+def _without_namespace(text: str) -> tuple[str, str]:
+    """Take off prefixes such as `ogr:`, but not those that mean something, such as `roof:`."""
+    namespace, kept = "", ""
+    while prefix := _NAMESPACE.match(text):
+        said, text = set(_words(prefix[0])), text[prefix.end() :]
+        is_meant = said & (OTHER_THINGS | ENDS.keys()) or said <= KNOWN
+        if is_meant and not re.fullmatch(r"ns\d*:|\{.*", prefix[0]):
+            kept += prefix[0]
+        else:
+            namespace += prefix[0]
+    return namespace, kept + text
+
+
+def _words(text: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", text)
+    plain = unicodedata.normalize(
+        "NFC", "".join(c for c in letters if not unicodedata.combining(c))
+    )
+    said: list[str] = []
+    for token in _TOKEN.findall(plain):
+        for part in [token] if _pieces(token.casefold()) else _HUMP.split(token):
+            said += _pieces(part.casefold()) or [part.casefold()]
+    return said
+
+
+@lru_cache(maxsize=1 << 14)
+def _pieces(token: str) -> tuple[str, ...]:
+    """Return the fewest known words that spell `token`, such as `pole`, `height` and `ft`."""
+    if len(token) > _LONGEST_WORD:
+        return ()
+    spelt: dict[int, tuple[str, ...]] = {0: ()}
+    for stop in range(1, len(token) + 1):
+        ways = [(*spelt[at], token[at:stop]) for at in spelt if token[at:stop] in KNOWN]
+        if ways:
+            spelt[stop] = min(ways, key=len)
+    pieces = spelt.get(len(token), ())
+    # Short words spell too much by chance: `new` is not n and ew.
+    short = sum(len(piece) < 3 and piece.isascii() for piece in pieces)
+    is_likely = short < len(pieces) or not _SHORT_CORES.isdisjoint(pieces)
+    return pieces if short <= 2 and is_likely else ()
