@@ -4,14 +4,16 @@ GDAL is not used here: it loses ids, drops malformed features unseen and mislabe
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
+from pydantic_core import from_json
 
 from irsgeo.errors import InputError
-from irsgeo.inputs.formats import esri, json_records, json_stream
+from irsgeo.inputs.formats import esri, json_records, json_stream, polygon_runs
 from irsgeo.inputs.formats.detection import MESHES
 from irsgeo.inputs.formats.osm.themes import CREDIT
 from irsgeo.inputs.formats.shapes import MalformedError, ShapeBuilder
@@ -22,6 +24,8 @@ from irsgeo.inputs.parsing.values import as_text
 from irsgeo.notices import Notice, counted
 
 _BATCH = 2000
+_QUICK_FROM_CHARACTERS = 2_000_000
+_ID_TYPES = frozenset({str, int, float})
 _STRUCTURE = ("type", "geometry", "coordinates", "crs", "bbox")
 _CREDIT_MEMBERS = ("copyright", "attribution", "credit", "copyrightText", "license", "licence")
 _LONGEST_CREDIT = 300
@@ -35,9 +39,18 @@ def read_geojson(text: str, name: str, request: Request) -> Layer:
     """Read a collection, a feature, a geometry, a list of these, or one of these a line."""
     # Counting is far quicker than parsing, and refuses an oversized file at once.
     limits.check_count(name, text.count('"Feature"'), request.limit, "features")
+    if len(text) > _QUICK_FROM_CHARACTERS:
+        with suppress(polygon_runs.BadTextError):
+            return _read(text, name, request, polygon_runs.parse_run)
+    return _read(text, name, request, from_json)
+
+
+def _read(text: str, name: str, request: Request, parse: json_stream.Parser) -> Layer:
     header: dict[str, Any] = {}
     stated: list[Any] = []
-    features = _features(json_stream.items(text, name, header), name, request, stated, depth=1)
+    features = _features(
+        json_stream.items(text, name, header, parse=parse), name, request, stated, depth=1
+    )
     layer = layer_of(features, name, "GeoJSON", request)
     is_esri = "geometryType" in header or "spatialReference" in header
     return replace(
@@ -59,21 +72,22 @@ def layer_of(features: Iterator[Feature], name: str, kind: str, request: Request
             limits.check_count(name, len(ids) + len(batch), request.limit, "features")
             own_ids, properties, geometries = zip(*batch, strict=True)
             bad_properties += [at for at, one in enumerate(properties, len(ids) + 1) if one is None]
-            ids += [as_text(one) if type(one) in (str, int, float) else "" for one in own_ids]
-            columns.add_rows(one or {} for one in properties)
+            ids += [as_text(one) if type(one) in _ID_TYPES else "" for one in own_ids]
+            columns.add_rows([one or {} for one in properties])
             builder.add(list(geometries))
             if len(builder.faults) > limits.MAX_MALFORMED:
                 raise InputError(
                     f"{name} has more than {limits.MAX_MALFORMED:,} malformed features, which is "
                     f"the limit. In the first, {next(iter(builder.faults.values()))}."
                 )
+        shapes = builder.shapes()
     except RecursionError:
         raise limits.too_deep(name) from None
     what = f"Features of {name} whose properties are no object and were ignored"
     return Layer(
         name,
         kind,
-        builder.shapes(),
+        shapes,
         columns,
         ids=np.array(ids, dtype=object),
         faults=builder.faults,
@@ -89,6 +103,9 @@ def _features(
     if depth > limits.MAX_NESTING:
         raise limits.too_deep(name)
     for item in items:
+        if type(item) is tuple:  # It came the quick way.
+            yield item
+            continue
         if type(item) is list and item:
             _check_list(item, name)
             yield from _features(item, name, request, stated, depth + 1)
@@ -97,9 +114,7 @@ def _features(
             yield None, {}, MalformedError("the feature is not an object")
             continue
         geometry = item.get("geometry")
-        for holder in (item, geometry) if type(geometry) is dict else (item,):
-            if ("crs" in holder or "spatialReference" in holder) and len(stated) < 2:
-                stated += [crs] if (crs := _crs(holder)) not in (None, *stated) else []
+        _gather_crs(item, geometry, stated)
         if type(item.get("features")) is list:
             yield from _features(item["features"], name, request, stated, depth + 1)
         elif ("geometry" in item and "properties" in item) or "attributes" in item:
@@ -108,6 +123,12 @@ def _features(
             yield from _features(records, name, request, stated, depth + 1)
         else:
             yield from _bare(item, name, request)
+
+
+def _gather_crs(item: dict[str, Any], geometry: Any, stated: list[Any]) -> None:
+    for holder in (item, geometry) if type(geometry) is dict else (item,):
+        if ("crs" in holder or "spatialReference" in holder) and len(stated) < 2:
+            stated += [crs] if (crs := _crs(holder)) not in (None, *stated) else []
 
 
 def _check_list(item: list[Any], name: str) -> None:

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Generator, Iterator
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, TypeAlias
 
 from pydantic_core import from_json
 
 from irsgeo.errors import InputError
 from irsgeo.inputs.parsing import limits
+
+Parser: TypeAlias = Callable[[str], list[Any]]
 
 # 0x1E parts the records of RFC 8142; DOS ended files with 0x1A; joined files keep their BOMs.
 _SPACE = re.compile(r"[ \t\r\n\x1e\x1a\x00\ufeff]*")
@@ -19,20 +21,24 @@ _decode = json.JSONDecoder(strict=False).raw_decode
 
 
 def items(
-    text: str, file_name: str, header: dict[str, Any], listed: str = "features"
+    text: str,
+    file_name: str,
+    header: dict[str, Any],
+    listed: str = "features",
+    parse: Parser = from_json,
 ) -> Iterator[Any]:
     """Yield the members of a collection, a list or a sequence, or the one object there is.
 
     A collection has its list under the name `listed`. All else in it, such as `crs`, is put into
-    `header`.
+    `header`. `parse` turns a run of the list's members, as a JSON list, into items.
     """
     try:
         at = _skip(text, 0)
         if text.startswith("{", at):
-            at = yield from _first_object(text, at, header, listed)
+            at = yield from _first_object(text, at, header, listed, parse)
         while (at := _skip(text, at)) < len(text):
             if text[at] == "[":
-                at = yield from _array(text, at)
+                at = yield from _array(text, at, parse)
             else:
                 item, at = _decode(text, at)
                 yield item
@@ -57,12 +63,12 @@ def _after_member(text: str, at: int, closer: str) -> int:
     raise json.JSONDecodeError(f"Expecting ',' or '{closer}'", text, _skip(text, at))
 
 
-def _array(text: str, at: int) -> Generator[Any, None, int]:
+def _array(text: str, at: int, parse: Parser) -> Generator[Any, None, int]:
     at = _skip(text, at + 1)
     singly_until = 0
     while not text.startswith("]", at):
         if at >= singly_until:
-            run, singly_until = _run(text, at)
+            run, singly_until = _run(text, at, parse)
             if run:
                 yield from run
                 at = singly_until
@@ -73,7 +79,7 @@ def _array(text: str, at: int) -> Generator[Any, None, int]:
     return at + 1
 
 
-def _run(text: str, at: int) -> tuple[list[Any], int]:
+def _run(text: str, at: int, parse: Parser) -> tuple[list[Any], int]:
     """Try to parse many members at once, which takes half the time. Return them and their end.
 
     The cut is a guess: the next object that opens as this one does. Cut anywhere but between two
@@ -87,13 +93,13 @@ def _run(text: str, at: int) -> tuple[list[Any], int]:
     if not cut:
         return [], far
     try:
-        return from_json(f"[{text[at : cut.start() + 1]}]"), cut.end()
+        return parse(f"[{text[at : cut.start() + 1]}]"), cut.end()
     except ValueError:
         return [], cut.end()
 
 
 def _first_object(
-    text: str, at: int, header: dict[str, Any], listed: str
+    text: str, at: int, header: dict[str, Any], listed: str, parse: Parser
 ) -> Generator[Any, None, int]:
     members: dict[str, Any] = {}
     is_collection = False
@@ -106,7 +112,7 @@ def _first_object(
         at = _skip(text, end + 1)
         if name == listed and text.startswith("[", at):
             is_collection = True
-            at = yield from _array(text, at)
+            at = yield from _array(text, at, parse)
         else:
             members[name], at = _decode(text, at)
         at = _after_member(text, at, "}")

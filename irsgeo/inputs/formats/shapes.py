@@ -1,6 +1,10 @@
 """GeoJSON geometry objects to 2D shapely geometries: sound polygons in bulk, the rest singly."""
 
+import json
 import math
+from collections import deque
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from operator import itemgetter
@@ -10,8 +14,13 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects
+from irsgeo.inputs.formats import polygon_runs
+from irsgeo.inputs.formats.polygon_runs import Polygons
+from irsgeo.inputs.parsing.cores import in_background
 from irsgeo.inputs.parsing.limits import MAX_NESTING
 from irsgeo.inputs.parsing.values import as_number
+
+_BATCHES_AHEAD = 2
 
 
 class MalformedError(Exception):
@@ -26,25 +35,44 @@ class ShapeBuilder:
     unclosed: set[int] = field(default_factory=set)
     _batches: list[Objects] = field(default_factory=list)
     _size: int = 0
+    _waiting: deque[tuple[list[Any], list[int], Future[Any] | None]] = field(default_factory=deque)
 
     def add(self, geometries: list[Any]) -> None:
-        """Append one shape, or None, for each GeoJSON geometry."""
-        try:
-            shapes = _sound_polygons(geometries)
-        except (TypeError, ValueError, LookupError, OverflowError):
-            shapes = np.full(len(geometries), None, dtype=object)
-        for at in np.flatnonzero(shapely.is_missing(shapes)).tolist():
-            if geometries[at] is not None:
-                try:
-                    shapes[at] = self._shape(geometries[at], self._size + at, depth=1)
-                except MalformedError as fault:
-                    self.faults[self._size + at] = str(fault)
-        self._batches.append(shapes)
-        self._size += len(shapes)
+        """Append one shape, or None, for each GeoJSON geometry or text from `parse_run`."""
+        rows = [row for row, geometry in enumerate(geometries) if type(geometry) is bytes]
+        parsed = None
+        if rows:
+            lines = polygon_runs.as_lines([geometries[row] for row in rows])
+            parsed = in_background(polygon_runs.parse_lines, lines)
+        self._waiting.append((geometries, rows, parsed))
+        while len(self._waiting) > _BATCHES_AHEAD * bool(rows):
+            self._build(*self._waiting.popleft())
 
     def shapes(self) -> Objects:
         """Return all that were added."""
+        while self._waiting:
+            self._build(*self._waiting.popleft())
         return np.concatenate([np.empty(0, dtype=object), *self._batches])
+
+    def _build(self, geometries: list[Any], rows: list[int], parsed: Future[Any] | None) -> None:
+        shapes = np.full(len(geometries), None, dtype=object)
+        if parsed is not None:
+            with suppress(ValueError):
+                shapes[rows] = _sound_polygons(polygon_runs.flattened(parsed.result()))
+        left = np.flatnonzero(shapely.is_missing(shapes))
+        plain = [_parsed(geometries[at]) for at in left.tolist()]
+        with suppress(TypeError, ValueError, LookupError, OverflowError):
+            areal, polygons = _flattened(plain)
+            shapes[left[areal]] = _sound_polygons(polygons)
+        for index in np.flatnonzero(shapely.is_missing(shapes[left])).tolist():
+            if plain[index] is not None:
+                row = self._size + int(left[index])
+                try:
+                    shapes[left[index]] = self._shape(plain[index], row, depth=1)
+                except MalformedError as fault:
+                    self.faults[row] = str(fault)
+        self._batches.append(shapes)
+        self._size += len(shapes)
 
     def _shape(self, geometry: Any, row: int, depth: int) -> Any:
         if isinstance(geometry, MalformedError):
@@ -108,26 +136,38 @@ def _position(value: Any) -> tuple[float, float]:
     return x, y
 
 
-def _sound_polygons(geometries: list[Any]) -> Objects:
-    """Return the (multi)polygons with closed, finite rings, and None for everything else."""
-    rows, polygons = [], []
+def _parsed(geometry: Any) -> Any:
+    if type(geometry) is not bytes:
+        return geometry
+    try:
+        return {"type": "MultiPolygon", "coordinates": json.loads(geometry)}
+    except ValueError:
+        raise polygon_runs.BadTextError from None
+
+
+def _flattened(geometries: list[Any]) -> tuple[list[int], Polygons]:
+    """Return which geometries are (multi)polygons, and their coordinates."""
+    rows, members = [], []
     for row, geometry in enumerate(geometries):
         kind = geometry.get("type") if type(geometry) is dict else None
-        if kind == "Polygon":
+        if kind in ("Polygon", "MultiPolygon"):
             rows.append(row)
-            polygons.append(geometry["coordinates"])
-        elif kind == "MultiPolygon":
-            rows += [row] * len(geometry["coordinates"])
-            polygons += geometry["coordinates"]
-    shapes = np.full(len(geometries), None, dtype=object)
-    if not rows:
-        return shapes
+            coordinates = geometry["coordinates"]
+            members.append([coordinates] if kind == "Polygon" else coordinates)
+    polygons = list(chain.from_iterable(members))
     rings = list(chain.from_iterable(polygons))
     xy = _xy(list(chain.from_iterable(rings)))
-    owner, ring_count, point_count = np.array(rows), _lengths(polygons), _lengths(rings)
-    if not (ring_count.all() and point_count.all()):
+    flat = Polygons(xy, _lengths(rings), _lengths(polygons), _lengths(members))
+    if not (flat.ring_counts.all() and flat.point_counts.all()):
         raise ValueError("an empty ring")
+    return rows, flat
 
+
+def _sound_polygons(polygons: Polygons) -> Objects:
+    """Return the (multi)polygons with closed, finite rings, and None for the others."""
+    xy, point_count, ring_count, polygon_count = polygons
+    shapes = np.full(len(polygon_count), None, dtype=object)
+    owner = np.repeat(np.arange(len(shapes)), polygon_count)
     ends = _offsets(point_count)
     sound = (point_count >= 4) & (xy[ends[:-1]] == xy[ends[1:] - 1]).all(axis=1)
     sound &= np.logical_and.reduceat(np.abs(xy.ravel()) < 1e300, 2 * ends[:-1])

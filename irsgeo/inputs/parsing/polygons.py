@@ -8,6 +8,7 @@ import shapely
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.parsing.columns import only
+from irsgeo.inputs.parsing.cores import in_halves
 from irsgeo.inputs.parsing.crs import Reference, on_earth
 from irsgeo.inputs.parsing.layer import POLYGON
 from irsgeo.inputs.parsing.limits import MAX_TANGLE
@@ -43,11 +44,37 @@ class Vertices:
 
     def in_frame(self, frame: LocalFrame) -> tuple[Objects, Bools]:
         """Return the shapes in metres, and which reach beyond the frame. Those are None."""
-        held = frame.holds(self.lon_deg, self.lat_deg)
+        held = self._held_by(frame)
         far = np.bincount(self.owner[~held], minlength=len(self.shapes)) > 0
         near = ~far[self.owner]
-        xy = np.column_stack(frame.to_metres(self.lon_deg[near], self.lat_deg[near]))
-        return shapely.set_coordinates(only(self.shapes, ~far), xy), far
+        xy = in_halves(
+            lambda lon, lat: np.column_stack(frame.to_metres(lon, lat)),
+            self.lon_deg[near],
+            self.lat_deg[near],
+        )
+        return _moved(only(self.shapes, ~far), xy, self.owner[near]), far
+
+    def _held_by(self, frame: LocalFrame) -> Bools:
+        if len(self.owner) and np.ptp(self.lon_deg) < 1:  # Then the box's corners are farthest.
+            lon, lat = np.meshgrid(
+                *([one.min(), one.max()] for one in (self.lon_deg, self.lat_deg))
+            )
+            if frame.holds(lon.ravel(), lat.ravel()).all():
+                return np.ones(len(self.owner), dtype=bool)
+        return frame.holds(self.lon_deg, self.lat_deg)
+
+
+def _moved(shapes: Objects, xy: Floats, owner: Ints) -> Objects:
+    """Give shapes new corners. Making plain polygons anew takes a third of the time."""
+    counts = np.bincount(owner, minlength=len(shapes))
+    is_polygon = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    plain = is_polygon & (shapely.get_num_interior_rings(shapes) == 0) & (counts > 3)
+    moved: Objects = shapely.set_coordinates(only(shapes, ~plain), xy[~plain[owner]])
+    if plain.any():
+        offsets = (np.append(0, np.cumsum(counts[plain])), np.arange(plain.sum() + 1))
+        corners = xy if plain.all() else xy[plain[owner]]
+        moved[plain] = shapely.from_ragged_array(shapely.GeometryType.POLYGON, corners, offsets)
+    return moved
 
 
 def frame_around(lon_deg: Floats, lat_deg: Floats) -> LocalFrame:
@@ -104,7 +131,7 @@ def made_valid(shapes: Objects) -> Objects:
 def repaired(tally: Tally, shapes: Objects) -> Objects:
     """Return valid shapes, None for those skipped. Count the repairs, and skip what has no area."""
     shapes = only(shapes, tally.kept)
-    invalid = tally.kept & ~shapely.is_valid(shapes)
+    invalid = tally.kept & ~in_halves(shapely.is_valid, shapes)
     tally.skip("tangled", np.flatnonzero(invalid)[_tangled(shapes[invalid])])
     invalid &= tally.kept
     shapes[invalid] = made_valid(shapes[invalid])

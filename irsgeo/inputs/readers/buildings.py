@@ -122,11 +122,11 @@ def building_table(city: BuildingFile | None, frame: LocalFrame) -> gpd.GeoDataF
         return gpd.GeoDataFrame(
             pd.DataFrame(columns=list(_TYPES)).astype(_TYPES), geometry=[], crs=frame.crs
         )
-    polygons = city.table.groupby("feature")["feature"]
-    table = city.table.assign(
-        part=np.where(polygons.transform("size") > 1, polygons.cumcount() + 1, 0),
-        irs_allowed=city.table["irs_allowed"] != 0,
-    )
+    feature = city.table["feature"]
+    several = feature[np.bincount(feature)[feature] > 1]
+    part = np.zeros(len(feature), dtype=int)
+    part[several.index] = several.groupby(several).cumcount() + 1
+    table = city.table.assign(part=part, irs_allowed=city.table["irs_allowed"] != 0)
     shapes = gpd.array.GeometryArray(table["shape"].to_numpy().copy(), crs=frame.crs)
     return gpd.GeoDataFrame(table[list(_TYPES)].astype(_TYPES), geometry=shapes)
 
@@ -206,9 +206,16 @@ def _table(
 def _by_position(table: pd.DataFrame) -> pd.DataFrame:
     """Sort from west to east, so that nothing downstream depends on the file's order."""
     shapes = table["shape"].to_numpy()
-    place = np.round(shapely.bounds(shapes), 3).T
-    traits = (table["min_height_m"], table["height_m"], shapely.area(shapes).round(3))
-    return table.iloc[np.lexsort((*traits, *place[::-1]))].reset_index(drop=True)
+    place = np.round(shapely.bounds(shapes), 3)
+    order = np.argsort(place[:, 0], kind="stable")
+    # Few share their west edge to the millimetre, and only they need the other keys.
+    repeats = np.diff(place[order, 0]) == 0
+    tied = np.append(repeats, False) | np.append(False, repeats)
+    rows = order[tied]
+    heights = table[["min_height_m", "height_m"]].to_numpy()[rows].T
+    keys = (*heights, shapely.area(shapes[rows]).round(3), *place[rows].T[::-1])
+    order[tied] = rows[np.lexsort(keys)]
+    return table.take(order).reset_index(drop=True)
 
 
 def _note_doubts(tally: Tally, table: pd.DataFrame, heights: Heights) -> None:

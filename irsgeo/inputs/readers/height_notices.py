@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from irsgeo.arrays import Bools
 from irsgeo.inputs.parsing.crs import Reference
 from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
@@ -21,15 +22,19 @@ _UNIT_NAMES = {"m": "metres", "ft": "feet"}
 
 def columns_used(table: pd.DataFrame, source: str) -> list[str]:
     """Return the columns that gave heights of one source, the most used first."""
-    used = Counter(table["height_column"].to_numpy()[table["height_source"] == source])
+    used = Counter(table["height_column"].to_numpy()[_from(table, source)].tolist())
     return sorted(used, key=lambda name: (-used[name], name))
+
+
+def _from(table: pd.DataFrame, source: str) -> Bools:
+    return np.asarray(table["height_source"].to_numpy() == source)
 
 
 def height_notices(
     table: pd.DataFrame, layer: Layer, reference: Reference, settings: BuildingSettings
 ) -> list[Notice]:
     """Return the notices on the heights of a table with one row a building."""
-    defaults = table["id"].to_numpy()[table["height_source"] == "default"]
+    defaults = table["id"].to_numpy()[_from(table, "default")]
     notices = [Notice("heights", _sources(table, layer.name, settings), count=len(table))]
     if len(defaults) == len(table):
         notices.append(Notice("no_heights", _none_found(layer, settings), "warning", len(table)))
@@ -47,7 +52,7 @@ def height_notices(
 
 def _contradictions(table: pd.DataFrame, name: str) -> list[Notice]:
     """Name the buildings whose height cannot hold their storeys, or is far too much for them."""
-    stated = table[(table["height_source"] == "height") & (table["levels"] > 1)]
+    stated = table.loc[_from(table, "height") & (table["levels"] > 1), ["id", "height_m", "levels"]]
     storey_m = stated["height_m"] / stated["levels"]
     # A church or a hall is tall with few storeys.
     odd = (storey_m < _LOWEST_STOREY_M) | (
@@ -134,11 +139,11 @@ def _none_found(layer: Layer, settings: BuildingSettings) -> str:
 
 
 def _doubt(table: pd.DataFrame, reference: Reference, settings: BuildingSettings) -> str:
-    known = table[table["height_source"] != "default"]
+    known = table.loc[~_from(table, "default"), ["height_m", "levels", "height_source"]]
     if known.empty:
         return ""
     mend = "Check buildings.height_column and buildings.height_unit."
-    stated = known[known["height_source"] == "height"]
+    stated = known[_from(known, "height")]
     storey_m = (stated["height_m"] / stated["levels"]).dropna()
     if len(storey_m) >= 5 and storey_m.median() > _HIGHEST_STOREY_M:
         return f"its heights give {storey_m.median():.1f} m a storey, so they may be feet. {mend}"
@@ -147,10 +152,10 @@ def _doubt(table: pd.DataFrame, reference: Reference, settings: BuildingSettings
         return f"the median height is only {median_m:.1f} m, so these may be storeys. {mend}"
     if median_m > _PLAUSIBLE_MEDIAN_M[1]:
         return f"the median height is {median_m:.1f} m, so these may be feet or altitudes. {mend}"
-    columns = columns_used(stated, "height")
-    unsaid = columns and not settings.height_unit and not columns[0].lower().endswith("_m")
     in_feet = "foot" in reference.crs.axis_info[0].unit_name.lower()
-    if unsaid and in_feet and height_unit(columns[0], settings) == "m":
+    columns = columns_used(table, "height") if in_feet else []
+    unsaid = columns and not settings.height_unit and not columns[0].lower().endswith("_m")
+    if unsaid and height_unit(columns[0], settings) == "m":
         return (
             f"its CRS is in feet, but {columns[0]} was read as metres. "
             "Set buildings.height_unit to ft or m."

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.errors import InputError
@@ -175,6 +176,14 @@ def _chosen(
     return columns.named(given, f"buildings.{setting}") if given else columns.find(*aliases)
 
 
+def _parsed(values: Objects, parse: Callable[[Any], float]) -> Floats:
+    """Parse each distinct value once. `True` equals 1, and must not pass for it."""
+    if bool in set(map(type, values)):
+        return np.array(list(map(parse, values)), dtype=float)
+    cell, distinct = pd.factorize(values)
+    return np.array([*map(parse, distinct), np.nan])[cell]
+
+
 def _first(
     columns: Columns,
     names: list[str],
@@ -187,7 +196,8 @@ def _first(
     column = np.full(columns.size, "", dtype=object)
     unreadable = np.zeros(columns.size, dtype=bool)
     for name in names:
-        numbers, values = columns.numbers(name, parser(name)), columns.values(name)
+        values = columns.values(name)
+        numbers = _parsed(values, parser(name))
         if datums and name in datums:
             numbers = np.round(numbers - datums[name], 6)
         usable = np.isnan(merged) & (numbers > 0) & (numbers <= highest)

@@ -12,6 +12,7 @@ from irsgeo.inputs.parsing.polygons import single_parts
 from irsgeo.inputs.readers.controls import CONTROLS
 
 _SAME_M = 0.01
+_SCATTER = np.array([1, 10**3 + 9, 10**6 + 3, 10**9 + 7])
 # What rounding leaves between an outline and its parts is no wall.
 _SLIVER_M = 0.1
 _WORDS = ("type", "material", "forbidden")
@@ -21,11 +22,11 @@ _HEIGHT_FIELDS = ("height_m", "height_source", "height_column")
 def without_duplicates(table: pd.DataFrame) -> pd.DataFrame:
     """Keep one of equal footprints: a known height first, then the tallest, then the dearest."""
     shapes = table["shape"].to_numpy()
-    traits = pd.DataFrame(np.round(shapely.bounds(shapes) / _SAME_M))
-    traits[["base", "part", "walls"]] = table[["min_height_m", "is_part", "has_walls"]].to_numpy(
-        float
-    )
-    rows = np.flatnonzero(traits.duplicated(keep=False))
+    # Equal bounds have equal sums, and these are few enough to be compared in full.
+    bounds = np.round(shapely.bounds(shapes) / _SAME_M).astype(np.int64)
+    rows = np.flatnonzero(pd.Series(bounds @ _SCATTER).duplicated(keep=False))
+    traits = table[["min_height_m", "is_part", "has_walls"]].iloc[rows].to_numpy(float)
+    rows = rows[pd.DataFrame(np.hstack([bounds[rows], traits])).duplicated(keep=False)]
     if not len(rows):
         return table
     rivals = table.iloc[rows].assign(guessed=lambda rival: rival["height_source"] == "default")
