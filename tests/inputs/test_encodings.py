@@ -101,6 +101,13 @@ def test_xml_says_its_own_encoding(desk):
     assert "encoding" not in codes(inputs.notices)
 
 
+def test_a_stray_byte_leaves_utf8_as_it_is(desk):
+    text = json.dumps(collection(street(["Gu? Démâ"])), ensure_ascii=False).encode()
+    names, notice = names_and_notice(desk, text.replace(b"?", b"\xeb"))
+    assert names == ["Guë Démâ"]
+    assert "mixed with Windows-1252" in notice.message
+
+
 def test_a_byte_order_mark_wins_over_the_setting(desk):
     text = json.dumps(collection(street(["Töölö"])), ensure_ascii=False).encode("utf-8-sig")
     assert names_and_notice(desk, text, buildings__encoding="gbk") == (["Töölö"], None)

@@ -49,7 +49,7 @@ _OTHER_TEXT = {
     r"solid\b.*?facet normal|([^\n]*\n){0,50}?(v( +[-+.\de]+){3} *\r?\n){3}": f"a file of {MESHES}",
     r"<[?!\w]": f"XML, but not KML. {_EXPORT}",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Run `git lfs pull`.",
-    r'([^\n]*\n){1,5}\s*\{\s*"\w+" ?:': "JSON with other text above it. Remove that text.",
+    r'([^\n]*\n){1,5}[\s\[]*\{\s*"\w+" ?:': "JSON with other text above it. Remove that text.",
     r"(var|let|const) \w+ ?=": "JavaScript. Remove all before the first { to make it GeoJSON.",
     r"([^\n]*\n){0,50}?(format_version ?=|\[(buildings|terminals)\])": "a scenario, not map data.",
     r".*?[\x00-\x08]": f"in a binary format that is not known. {_EXPORT}",

@@ -130,7 +130,10 @@ def _guess(samples: list[bytes]) -> str:
 
 def _is_utf8_word(text: bytes) -> bool:
     """Tell UTF-8 from what only happens to be valid as such, as much Chinese in GBK is."""
-    return _fits(text, "utf-8") and bool(_WORD.search(text.decode(errors="ignore")))
+    letters = text.decode(errors="replace")
+    strays = letters.count("\ufffd")
+    sound = sum(not letter.isascii() for letter in letters) - strays
+    return sound >= strays and bool(_WORD.search(letters.replace("\ufffd", " ")))
 
 
 def _detected(data: bytes) -> str:

@@ -20,7 +20,7 @@ def with_datum(layer: Layer, request: Request) -> Layer:
     """Return the layer with its datum, and a warning if PROJ knows no shift from it."""
     some = layer.shapes[:: len(layer.shapes) // _SAMPLED_SHAPES + 1]
     xy = shapely.get_coordinates(some)
-    if not len(xy := xy[np.isfinite(xy).all(axis=1)]):
+    if not (request.dimensions and len(xy := xy[np.isfinite(xy).all(axis=1)])):
         return layer
     reference = reference_of(layer, request)
     if reference.is_lonlat:

@@ -181,7 +181,8 @@ def _parsed(values: Objects, parse: Callable[[Any], float]) -> Floats:
     if bool in set(map(type, values)):
         return np.array(list(map(parse, values)), dtype=float)
     cell, distinct = pd.factorize(values)
-    return np.array([*map(parse, distinct), np.nan])[cell]
+    numbers: Floats = np.array([*map(parse, distinct), np.nan])[cell]
+    return numbers
 
 
 def _first(

@@ -168,7 +168,7 @@ def _layer(elements: Iterable[Element], name: str, kind: str, request: Request) 
             if element["type"] in ("node", "way", "relation"):
                 known.add(element)
                 if _is_wanted(element, theme):
-                    wanted[f"{element['type']}/{element['id']}"] = element
+                    wanted[f"{element['type']}/{int(element['id'])}"] = element
                 seen |= {other.name for other in others if _is_wanted(element, other)}
         made = [known.shape(element, theme) for element in wanted.values()]
     except InputError:
