@@ -12,7 +12,8 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, wait
 
 from irsgeo.batch.outcomes import Failed, Planned
-from irsgeo.batch.work import AnyOrder, failure_of, irsgeo_version, run_pickled
+from irsgeo.batch.versions import versions
+from irsgeo.batch.work import AnyOrder, failure_of, run_pickled
 from irsgeo.progress import Progress
 
 MAX_KILLS = 3
@@ -78,7 +79,7 @@ class Cluster:
         task = pickle.dumps(order.task(), protocol=5)
         key = f"irsgeo-{uuid.uuid4().hex}"
         self._check_connected()
-        return self._client.submit(run_pickled, task, irsgeo_version(), key=key)
+        return self._client.submit(run_pickled, task, versions(), key=key)
 
     def _some_done(self, futures: list[Future]) -> list[Future]:
         with self._client.as_current(), suppress(TimeoutError, CancelledError):

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import dask.config
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Nanny
 from distributed.core import Status
 from distributed.versions import VersionMismatchWarning
 
@@ -21,7 +21,8 @@ from irsgeo.progress import Progress
 
 LOOPBACK = "127.0.0.1"
 CONNECT_S = 5.0
-_WORKER_START_S = 300.0
+_WORKER_START_S, _CLOSE_S = 300.0, 15.0
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # On Windows, any signal kills.
 _SILENT = logging.CRITICAL + 1
 _LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
 _WORKER_ENVIRONMENT = {
@@ -45,6 +46,15 @@ _LOCAL_SETTINGS: dict[str, object] = {
 }
 
 
+class _Nanny(Nanny):  # type: ignore[misc]
+    """Gives up on a worker that dies before it first runs. Older Dask starts it again for ever."""
+
+    async def instantiate(self) -> Status:
+        if self.status in (Status.init, Status.starting) and self.process is not None:
+            return Status.failed
+        return await super().instantiate()
+
+
 @contextmanager
 def local_cluster(most_workers: int, progress: Progress) -> Iterator[Cluster]:
     """Run a scheduler here, and up to so many worker processes. They end when this one does."""
@@ -55,6 +65,7 @@ def local_cluster(most_workers: int, progress: Progress) -> Iterator[Cluster]:
         with _deaf_to_ctrl_c():
             local = LocalCluster(
                 n_workers=0,
+                worker_class=_Nanny,
                 threads_per_worker=1,
                 memory_limit=0,  # A share of the memory would make a job's fate hang on the count.
                 host=LOOPBACK,
@@ -86,7 +97,7 @@ def remote_cluster(address: str, progress: Progress) -> Iterator[Cluster]:
     with _quiet():
         try:
             with warnings.catch_warnings():
-                # Dask prints a table for any difference. Each task checks irsgeo's own version.
+                # Dask prints a table for any difference. Each task checks those that matter.
                 warnings.simplefilter("ignore", VersionMismatchWarning)
                 client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -118,13 +129,24 @@ def _start_workers(local: LocalCluster, count: int) -> None:
 def _close(local: LocalCluster) -> None:
     """Workers hold nothing of value, so do not wait for the jobs that they are on."""
 
+    async def end(nanny: Nanny) -> None:
+        # Not by `nanny.close` with a short timeout. If that runs out, as on a busy machine, the
+        # nanny can be left half closed, and the cluster then waits for it for ever.
+        if nanny.status == Status.running:
+            nanny.close_gracefully()  # It then closes when its worker ends, and starts no other.
+        while nanny.status == Status.closing_gracefully:
+            if pid := nanny.pid:
+                with suppress(OSError):
+                    os.kill(pid, _KILL)
+            await asyncio.sleep(0.05)
+
     async def end_workers() -> None:
-        endings = [nanny.close(timeout=0.2) for nanny in local.workers.values()]
-        await asyncio.gather(*endings, return_exceptions=True)
+        await asyncio.gather(*map(end, local.workers.values()))
 
     with suppress(OSError, RuntimeError):
-        local.sync(end_workers)
-        local.close()
+        local.sync(end_workers, callback_timeout=_CLOSE_S)
+    with suppress(OSError, RuntimeError):
+        local.close(timeout=_CLOSE_S)
 
 
 @contextmanager

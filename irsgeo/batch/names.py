@@ -1,10 +1,14 @@
 """Names that must differ: folders on any file system, and panels across a city."""
 
 import unicodedata
+import zlib
 from collections.abc import Container, Iterable
 from itertools import count
 
 from irsgeo.output.names import folder_name
+
+# Windows ends a path at 260 characters. A variant's and a district's leave 100 to the batch's own.
+_LONGEST = 48
 
 
 def distinct_folders(names: Iterable[str]) -> list[str]:
@@ -12,7 +16,7 @@ def distinct_folders(names: Iterable[str]) -> list[str]:
     folders: dict[str, str] = {}
     repeats: dict[str, int] = {}
     for name in names:
-        folder = stem = folder_name(name)
+        folder = stem = _shortened(folder_name(name), name)
         while _folded(folder) in folders:
             repeats[_folded(stem)] = repeats.get(_folded(stem), 1) + 1
             folder = f"{stem}-{repeats[_folded(stem)]}"
@@ -25,6 +29,15 @@ def city_panel_id(district_folder: str, panel_id: str, taken: Container[str]) ->
     name = f"{district_folder}/{panel_id}"
     names = (name if number == 1 else f"{name}-{number}" for number in count(1))
     return next(name for name in names if name not in taken)
+
+
+def _shortened(folder: str, name: str) -> str:
+    """End a long name in a checksum, so that its folder does not depend on the other names."""
+    units = folder.encode("utf-16-le")  # As Windows counts.
+    if len(units) <= 2 * _LONGEST:
+        return folder
+    mark = f"-{zlib.crc32(name.encode(errors='replace')):08x}"
+    return units[: 2 * (_LONGEST - len(mark))].decode("utf-16-le", errors="ignore") + mark
 
 
 def _folded(folder: str) -> str:

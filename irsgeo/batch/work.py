@@ -14,9 +14,11 @@ import pandas as pd
 import shapely
 
 from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
+from irsgeo.batch.versions import mismatch
 from irsgeo.errors import InputError
 from irsgeo.inputs.readers.placed import EXISTING_TYPES
 from irsgeo.inputs.records import Inputs
+from irsgeo.memory import OUT_OF_MEMORY, is_out_of_memory
 from irsgeo.planning.plan import Plan
 from irsgeo.planning.planner import plan_inputs
 from irsgeo.report import plan_files
@@ -80,18 +82,22 @@ def run_task(task: Task) -> Planned | Failed:
         return failure_of(error)
 
 
-def run_pickled(task: bytes, sender_version: str) -> Planned | Failed:
+def run_pickled(task: bytes, sender_versions: dict[str, str]) -> Planned | Failed:
     """Plan a job that came through Dask, which passes bytes on without looking into them."""
-    if sender_version != irsgeo_version():
-        return Failed(
-            f"The worker has irsgeo {irsgeo_version()}, and the batch was started with "
-            f"{sender_version}. Install the same version everywhere."
-        )
-    return run_task(pickle.loads(task))
+    if cause := mismatch(sender_versions):
+        return Failed(cause)
+    try:
+        unpickled = pickle.loads(task)
+    except Exception as error:  # noqa: BLE001
+        cause = mismatch(sender_versions, exactly=True)
+        return Failed(cause) if cause else failure_of(error)
+    return run_task(unpickled)
 
 
 def failure_of(error: BaseException) -> Failed:
     """Put an error in one line. The overview is sent around, so it names no folder."""
+    if is_out_of_memory(error):
+        return Failed(OUT_OF_MEMORY)
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return Failed(" ".join(_FOLDERS.sub("", text).split())[:_LONGEST_CAUSE].removesuffix(":"))
 

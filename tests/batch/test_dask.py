@@ -1,15 +1,18 @@
 """The same results on local workers and on a cluster, whatever is killed on the way."""
 
 import os
+import pickle
 import signal
 import socket
 import sys
+from importlib.metadata import version
 
 import psutil
 import pytest
 
 import irsgeo
 from irsgeo.batch import connection, pool, work
+from irsgeo.batch.versions import versions
 from tests.batch.processes import Processes, is_alive, wait_for
 from tests.batch.towns import contents, features
 
@@ -133,8 +136,19 @@ def test_bad_options(cascade, tmp_path, options, message):
         irsgeo.run_batch(cascade[0], tmp_path, **options)
 
 
-def test_a_worker_of_another_version_plans_nothing():
-    assert "started with 0.0.1" in work.run_pickled(b"", "0.0.1").cause
+@pytest.mark.parametrize("package", ["irsgeo", "pandas", "numpy"])
+def test_a_worker_of_another_version_names_the_package_and_unpickles_nothing(package, monkeypatch):
+    monkeypatch.setattr(work.pickle, "loads", pytest.fail)
+    cause = work.run_pickled(b"", versions() | {package: "0.0.1"}).cause
+    assert f"has {package} {version(package)}, and" in cause
+    assert f"started with {package} 0.0.1." in cause
+
+
+def test_a_small_difference_of_versions_is_named_only_if_the_job_cannot_be_read(monkeypatch):
+    sender = versions() | {"pandas": version("pandas") + ".post1"}
+    monkeypatch.setattr(work, "run_task", lambda task: task)
+    assert work.run_pickled(pickle.dumps("the job"), sender) == "the job"
+    assert f"started with pandas {sender['pandas']}." in work.run_pickled(b"?", sender).cause
 
 
 def test_by_default_workers_start_only_for_a_batch_that_repays_them(cascade, tmp_path, monkeypatch):

@@ -125,6 +125,34 @@ def test_any_names_get_safe_and_distinct_folders():
         assert 0 < len(folder.encode()) < 120
 
 
+def test_the_longest_path_leaves_100_of_windows_260_characters_to_the_folder(tmp_path, monkeypatch):
+    sweep = "[batch.sweep]\n" + "".join(
+        f'"{key}" = [{value}]\n'
+        for key, value in {
+            "panels.cost_per_element": 0.123456789,
+            "panels.cost_per_height_m": 50.123456789,
+            "radio.blockage_probability": 1e-9,
+            "sites.max_incidence_deg": 60.123456789,
+        }.items()
+    )
+    file = write_town(
+        tmp_path,
+        sweep,
+        buildings=boxes(screen(0), MIRROR),
+        terminals=links(across(0)),
+        districts=strips([-200, 200], ["Llanfair" * 20]),
+    )
+    out, moved, replace = tmp_path / "out", [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda *paths: moved.extend(paths) or replace(*paths))
+    assert irsgeo.run_batch(file, out).failures == {}
+    assert 100 < max(len(str(path.relative_to(out))) for path in moved) < 160
+
+
+def test_long_names_keep_their_folders_in_any_order():
+    names = ["x" * 200 + end for end in "ab"]
+    assert distinct_folders(names) == distinct_folders(names[::-1])[::-1]
+
+
 def test_files_are_read_once_for_each_way_of_reading_them(tmp_path, monkeypatch):
     sweep = (
         '[batch.sweep]\n"buildings.default_height_m" = [1, 20]\n"radio.duplex" = ["full", "half"]'

@@ -121,6 +121,13 @@ def test_a_failed_district_is_listed_and_the_next_run_mends_it(rerun):
     assert hosts == ["first", "second", "third", "apart"]
 
 
+def test_a_job_that_runs_out_of_memory_names_the_settings_to_change(rerun):
+    rerun.faults["Apart"] = MemoryError()
+    (rerun.out / "jobs/Apart/job.json").unlink()
+    rerun()
+    assert "sites.spacing_m" in rerun.result.failures["Apart"]
+
+
 def test_an_interrupted_run_leaves_no_overview_of_the_earlier_one(rerun):
     rerun.faults["C"] = KeyboardInterrupt()
     with pytest.raises(KeyboardInterrupt):
