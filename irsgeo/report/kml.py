@@ -24,6 +24,7 @@ STYLES = {
     "clear": ("ffffffff", 2, "00000000"),
     "unserved": ("ff005ed5", 2, "00000000"),
 }
+_FIELD_TYPES = {"f": "double", "i": "int", "u": "int", "b": "bool"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -35,12 +36,16 @@ def kml_bytes(title: str, credit: str, layers: Mapping[str, gpd.GeoDataFrame]) -
     _text(document, "name", title)
     _text(document, "description", html.escape(credit))
     _add_styles(document)
+    for name in ("panels", "facades", "paths", "links"):
+        _add_schema(document, name, layers[name])
     panels = {panel["id"]: panel for panel in records(layers["panels"])}
     links = {link["id"]: link for link in records(layers["links"])}
 
     folder = _folder(document, "Panels")
     for panel in panels.values():
-        shapes = SubElement(_placemark(folder, panel["id"], "panel", panel), "MultiGeometry")
+        shapes = SubElement(
+            _placemark(folder, panel["id"], "panel", "panels", panel), "MultiGeometry"
+        )
         _shape(shapes, "Point", [_position(panel)], extrude=True)
         if panel["azimuth_deg"] is not None:
             _shape(shapes, "Polygon", _square(panel))
@@ -49,7 +54,7 @@ def kml_bytes(title: str, credit: str, layers: Mapping[str, gpd.GeoDataFrame]) -
     for facade, line in zip(records(layers["facades"]), layers["facades"].geometry, strict=True):
         foot = [(lon, lat, facade["min_height_m"]) for lon, lat in line.coords]
         roof = [(lon, lat, facade["height_m"]) for lon, lat in reversed(line.coords)]
-        mark = _placemark(folder, facade["id"], "facade", facade)
+        mark = _placemark(folder, facade["id"], "facade", "facades", facade)
         _shape(mark, "Polygon", [*foot, *roof, foot[0]])
 
     folder = _folder(document, "Reflected paths")
@@ -57,21 +62,24 @@ def kml_bytes(title: str, credit: str, layers: Mapping[str, gpd.GeoDataFrame]) -
         link, panel = links[path["link"]], panels[path["panel"]]
         name = f"{link['id']} via {panel['id']}"
         is_strongest = link["panels"][:1] == [panel["id"]]
-        mark = _placemark(folder, name, "path", path, shown=is_strongest or path["share"] >= 0.25)
+        shown = is_strongest or path["share"] >= 0.25
+        mark = _placemark(folder, name, "path", "paths", path, shown=shown)
         _shape(mark, "LineString", [_position(link, "a_"), _position(panel), _position(link, "b_")])
 
     folder = _folder(document, "Links")
     for link in links.values():
         style = "clear" if link["status"] in ("served", "direct") else "unserved"
-        mark = _placemark(folder, link["id"], style, link, shown=link["status"] != "served")
+        mark = _placemark(
+            folder, link["id"], style, "links", link, shown=link["status"] != "served"
+        )
         _shape(mark, "LineString", [_position(link, "a_"), _position(link, "b_")])
 
     indent(root)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 
 
-def _text(parent: Element, tag: str, text: object) -> None:
-    SubElement(parent, tag).text = _NOT_XML.sub("\ufffd", str(text))
+def _text(parent: Element, tag: str, text: object, **attributes: str) -> None:
+    SubElement(parent, tag, attributes).text = _NOT_XML.sub("\ufffd", str(text))
 
 
 def _folder(document: Element, name: str) -> Element:
@@ -91,11 +99,19 @@ def _add_styles(document: Element) -> None:
         _text(SubElement(style, "BalloonStyle"), "text", "$[description]")
 
 
-def _placemark(folder: Element, name: str, style: str, row: Row, *, shown: bool = True) -> Element:
+def _add_schema(document: Element, name: str, layer: gpd.GeoDataFrame) -> None:
+    schema = SubElement(document, "Schema", name=name, id=name)
+    for column, dtype in layer.dtypes.drop(layer.geometry.name).items():
+        SubElement(schema, "SimpleField", name=column, type=_FIELD_TYPES.get(dtype.kind, "string"))
+
+
+def _placemark(
+    folder: Element, name: str, style: str, schema: str, row: Row, *, shown: bool = True
+) -> Element:
+    values = {column: _shown(value) for column, value in row.items() if value not in (None, "", [])}
     cells = "".join(
-        f"<tr><td>{column}</td><td>{html.escape(_shown(value))}</td></tr>"
-        for column, value in row.items()
-        if value not in (None, "", [])
+        f"<tr><td>{column}</td><td>{html.escape(value)}</td></tr>"
+        for column, value in values.items()
     )
     mark = SubElement(folder, "Placemark")
     _text(mark, "name", name)
@@ -103,10 +119,15 @@ def _placemark(folder: Element, name: str, style: str, row: Row, *, shown: bool 
     _text(mark, "Snippet", "")
     _text(mark, "description", f"<table>{cells}</table>")
     _text(mark, "styleUrl", f"#{style}")
+    data = SubElement(SubElement(mark, "ExtendedData"), "SchemaData", schemaUrl=f"#{schema}")
+    for column, value in values.items():
+        _text(data, "SimpleData", value, name=column)
     return mark
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, float):
         return f"{value:.11g}"
     return LIST_SEPARATOR.join(value) if isinstance(value, list) else str(value)

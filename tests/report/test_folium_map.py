@@ -1,10 +1,13 @@
 """`Plan.to_map` is a folium map like any other, and still a whole offline page."""
 
+import inspect
 import io
+import re
 
 import folium
 from PIL import Image
 
+from irsgeo.report import offline_page
 from tests.browser import visit
 from tests.report import plans
 
@@ -16,6 +19,25 @@ def test_saving_and_rendering_give_the_written_page(mixed_plan, mixed_folder, tm
     written = (mixed_folder / "map.html").read_bytes()
     assert (tmp_path / "saved.html").read_bytes() == written
     assert page.get_root().render().encode() == written
+
+
+def test_the_private_parts_of_folium_that_we_use_still_do_what_we_need():
+    source = inspect.getsource(offline_page)
+    ours = {
+        name for kind in (offline_page.OfflineMap, offline_page.Verbatim) for name in vars(kind)
+    }
+    private = set(re.findall(r"\w\.(_[a-z]\w*)", source)) - ours
+    assert private == {"_id", "_parent", "_children", "_template"}, "test each new one below"
+
+    page = folium.Map(tiles=None)
+    page._id = "fixed"
+    assert page.get_name() == "map_fixed"
+    assert page._parent is page.get_root() is not page
+    page._parent = None
+    assert page.get_root() is page
+    marker = folium.Marker([0, 0]).add_to(page)
+    assert list(page._children.values()) == [marker]
+    assert re.search(r'map_fixed = L\.map\(\s*"map_fixed"', page._template.module.script(page, {}))
 
 
 def test_a_notebook_shows_the_page_even_if_it_was_hidden_at_first(mixed_plan, open_page, tmp_path):

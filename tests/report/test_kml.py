@@ -1,6 +1,7 @@
 from xml.etree import ElementTree
 
 import numpy as np
+import pyogrio
 import pyproj
 import pytest
 
@@ -45,6 +46,33 @@ def test_an_unserved_link_shows_with_its_reason(marks):
     assert marks["L4"].findtext("visibility", None, KML) == "1"
     assert "budget.max_panels" in marks["L4"].findtext("description", None, KML)
     assert marks["L1"].findtext("visibility", None, KML) == "0"
+
+
+@pytest.mark.parametrize(
+    ("name", "folder"),
+    [
+        ("panels", "Panels"),
+        ("facades", "Facades"),
+        ("paths", "Reflected paths"),
+        ("links", "Links"),
+    ],
+)
+def test_a_gis_reads_every_column_with_its_type(mixed_plan, tmp_path, name, folder):
+    if "LIBKML" not in pyogrio.list_drivers():
+        pytest.skip("GDAL's other KML driver reads no columns")
+    layers = plan_layers(mixed_plan)
+    layer = layers[name] = layers[name].assign(later_m=1.5, later_count=3, later="<007>")
+    (tmp_path / "plan.kml").write_bytes(kml_bytes("", "", layers))
+    read = pyogrio.read_dataframe(tmp_path / "plan.kml", layer=folder, read_geometry=False)
+    if "id2" in read:  # GDAL has a column `id` of its own.
+        read["id"] = read["id2"]
+    for column, values in layer.drop(columns="geometry").items():
+        if values.dtype.kind in "fib":
+            assert read[column].dtype.kind == values.dtype.kind
+            np.testing.assert_allclose(read[column], values, rtol=1e-10)
+        else:
+            texts = ["; ".join(one) if isinstance(one, list) else one for one in values]
+            assert read[column].fillna("").tolist() == texts
 
 
 def test_characters_that_xml_forbids_are_replaced(mixed_plan):
