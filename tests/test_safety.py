@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import irsgeo as library
+from irsgeo.errors import Interrupted
 from irsgeo.planning import comparison, evaluation, planner
 from tests import towns
 from tests.commands import irsgeo
@@ -24,20 +25,19 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 # The command line, with a solve that runs until Ctrl-C. Its best plan is a real one.
 ENDLESS = """
 import dataclasses, hashlib, sys, time
-import irsgeo, irsgeo.cli
+import irsgeo, irsgeo.cli, irsgeo.errors
 
 def endless(scenario, progress, plan=irsgeo.plan if sys.argv[1] == "plan" else None):
     found = plan and plan(scenario)
     try:
         print("solving", flush=True)
         time.sleep(120)
-    except KeyboardInterrupt as interrupt:
+    except KeyboardInterrupt:
         if not found:
             print("stuck", flush=True)
             hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)  # Minutes in compiled code.
         solver = dataclasses.replace(found.solver, status="interrupted", gap=0.125)
-        interrupt.best = dataclasses.replace(found, solver=solver)
-        raise
+        raise irsgeo.errors.Interrupted(dataclasses.replace(found, solver=solver))
 
 irsgeo.plan = endless
 sys.argv[1] = "plan"
@@ -126,8 +126,9 @@ def test_a_second_ctrl_c_quits_even_from_compiled_code(solving):
     assert not list(Path("out").glob(".*"))
 
 
-def test_ctrl_c_before_any_plan_says_so_and_leaves_nothing(monkeypatch):
-    monkeypatch.setattr(planner, "read_inputs", raising(KeyboardInterrupt()))
+@pytest.mark.parametrize("interrupt", [KeyboardInterrupt(), Interrupted(), Interrupted("no plan")])
+def test_ctrl_c_before_any_plan_says_so_and_leaves_nothing(interrupt, monkeypatch):
+    monkeypatch.setattr(planner, "read_inputs", raising(interrupt))
     assert irsgeo(*PLAN) == (130, "", "Stopped. Nothing was written.\n")
     assert not Path("out").exists()
 

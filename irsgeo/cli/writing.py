@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 import typer
 
+import irsgeo
 from irsgeo.cli.interrupts import INTERRUPTED
 from irsgeo.cli.printing import say, show_plan
 from irsgeo.cli.progress_bar import progress_bar
+from irsgeo.errors import Interrupted
 from irsgeo.output import check_destination
 from irsgeo.output.lock import hold
 from irsgeo.output.names import free_path
@@ -51,14 +53,13 @@ def write_plan(
         try:
             progress("Writing the results", 0, 0)
             files = plan.write(folder)
-        except KeyboardInterrupt as interrupt:
-            interrupt.best = plan  # type: ignore[attr-defined]
-            raise
+        except KeyboardInterrupt:
+            raise Interrupted(plan) from None
     show_plan(plan, files)
 
 
-def _keep_best(best: "Plan | None", folder: Path) -> None:
-    if best is None:
+def _keep_best(best: object, folder: Path) -> None:
+    if best is None or not isinstance(best, irsgeo.Plan):  # The first test loads no library.
         say("Stopped. Nothing was written.")
         return
     beside = free_path(folder, "interrupted")
