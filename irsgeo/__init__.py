@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from irsgeo.batch import run_batch as run_batch
+    from irsgeo.changes import diff as diff
     from irsgeo.errors import InputError as InputError
     from irsgeo.inputs import inspect_buildings as inspect_buildings
     from irsgeo.optimize.link import LinkProblem as LinkProblem
@@ -33,6 +34,7 @@ _HOMES = {
     "Scenario": "scenario",
     "Solution": "optimize.link",
     "compare": "planning.comparison",
+    "diff": "changes",
     "evaluate": "planning.evaluation",
     "fit_cost": "optimize.link",
     "init_scenario": "starter",

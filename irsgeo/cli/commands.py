@@ -9,6 +9,7 @@ import typer
 
 import irsgeo
 from irsgeo.cli.batch import batch
+from irsgeo.cli.diff import diff
 from irsgeo.cli.options import (
     Buildings,
     Out,
@@ -149,6 +150,7 @@ def compare(
     show_comparison(result, files)
 
 
+app.command()(diff)
 app.command()(batch)
 
 

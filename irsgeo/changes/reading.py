@@ -1,0 +1,114 @@
+"""As much of a plan as a comparison with another needs, from a `Plan` or from its files."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, is_dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from irsgeo.errors import InputError
+from irsgeo.report.files import PLAN_FORMAT_VERSION
+from irsgeo.report.values import records, rounded
+from irsgeo.results import PlanResult
+
+PlanLike: TypeAlias = PlanResult | str | os.PathLike[str]
+
+END_COLUMNS = [f"{end}_{axis}" for end in "ab" for axis in ("lon", "lat", "height_m")]
+_LINK_TYPES = {"id": str, "status": str, **dict.fromkeys(END_COLUMNS, float)}
+_PANEL_TYPES = {
+    **dict.fromkeys(("id", "building", "facade", "product"), str),
+    **dict.fromkeys(("lon", "lat", "height_m", "along_m", "azimuth_deg", "turn_deg"), float),
+    "elements": int,
+    "cost": float,
+}
+# The first release had neither brackets nor products.
+_LATER_COLUMNS = {"turn_deg": 0.0, "product": ""}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """One side of a diff. The tables have the columns above, rounded as in `plan.json`."""
+
+    links: pd.DataFrame
+    panels: pd.DataFrame
+    cost: float
+    coverage: dict[str, Any] | None
+
+
+def snapshot(source: PlanLike) -> Snapshot:
+    """Read a plan, its result folder or its `plan.json`.
+
+    Raises:
+        InputError: It is none of these.
+    """
+    if isinstance(source, PlanResult):
+        return _snapshot(_document_of(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Give a Plan, a result folder or its plan.json, not a {type(source).__name__}."
+        )
+    file = _plan_file(Path(source))
+    try:
+        document = json.loads(file.read_bytes())
+        if (version := document["format_version"]) <= PLAN_FORMAT_VERSION:
+            return _snapshot(document)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
+        raise InputError(
+            f"{file} is not a plan's plan.json, or is damaged. Give a folder that `irsgeo plan` "
+            "or `irsgeo evaluate` wrote."
+        ) from error
+    raise InputError(
+        f"{file} has format_version {version}, and this irsgeo reads up to "
+        f"{PLAN_FORMAT_VERSION}. Upgrade irsgeo."
+    )
+
+
+def _plan_file(path: Path) -> Path:
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name too long
+        raise InputError(f"{path} does not exist. Give a result folder, such as maps/<name>.")
+    if not path.is_dir():
+        return path
+    if (path / "plan.json").exists():
+        return path / "plan.json"
+    patterns = ("*/plan.json", "jobs/*/plan.json", "jobs/*/*/plan.json")
+    inside = next((file.parent for one in patterns for file in sorted(path.glob(one))), None)
+    what = "holds a batch" if (path / "batch.json").exists() else "has no plan.json"
+    example = f", such as {inside}" if inside else ""
+    raise InputError(f"{path} {what}. Give the result folder of one plan{example}.")
+
+
+def _document_of(plan: PlanResult) -> dict[str, Any]:
+    coverage: Any = getattr(plan, "coverage", None)
+    return {
+        "summary": asdict(plan.summary),
+        "coverage": vars(coverage) if is_dataclass(coverage) else coverage,
+        "links": records(rounded(plan.links)),
+        "panels": records(rounded(plan.panels)),
+    }
+
+
+def _snapshot(document: Mapping[str, Any]) -> Snapshot:
+    panels = _table(document["panels"], _PANEL_TYPES)
+    if not np.isfinite(panels[["lon", "lat", "height_m"]].to_numpy()).all():
+        raise ValueError("A panel has no position.")
+    coverage = document.get("coverage")
+    if coverage is not None:
+        amounts = {key: float(coverage[key]) for key in ("total", "without_panels", "with_panels")}
+        coverage = {"unit": str(coverage["unit"]), **amounts}
+    links = _table(document["links"], _LINK_TYPES)
+    return Snapshot(links, panels, float(document["summary"]["cost"]), coverage)
+
+
+def _table(rows: list[dict[str, Any]], types: Mapping[str, type]) -> pd.DataFrame:
+    cells = [[(_LATER_COLUMNS | row)[name] for name in types] for row in rows]
+    table = pd.DataFrame(cells, columns=list(types), dtype=object)
+    for name, kind in types.items():
+        if kind is str or name in _LATER_COLUMNS:
+            table.loc[table[name].isna(), name] = kind()
+    return table.astype(dict(types))
