@@ -63,8 +63,9 @@ def _checksum(name: str, content: bytes) -> str:
     """Leave out the solver's time, so that equal runs give equal checksums."""
     if name == PLAN:
         content = re.sub(rb'(?<="seconds": )[\d.e+-]+', b"", content)
-    elif content.partition(b"\n")[0].endswith(b",seconds\r"):
-        content = re.sub(rb",[\d.e+-]+(?=\r\n)", b",", content)
+    elif header := re.match(rb"([^\n]*,)seconds[,\r]", content):
+        before = rb"(?m)^((?:[^,\n]*,){%d})" % header[1].count(b",")
+        content = re.sub(before + rb"[\d.e+-]+(?=[,\r])", rb"\1", content)
     elif content.startswith(_SQLITE):
         content = content[_SQLITE_HEADER_BYTES:]  # QGIS changes it just by opening the file.
     return hashlib.sha256(content).hexdigest()

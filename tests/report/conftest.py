@@ -17,6 +17,18 @@ def mixed_folder(mixed_plan, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def customers_plan():
+    return plans.customers()
+
+
+@pytest.fixture(scope="session")
+def customers_folder(customers_plan, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("customers")
+    customers_plan.write(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
 def pacific_plan():
     return plans.across_the_antimeridian()
 

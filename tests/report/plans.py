@@ -65,6 +65,25 @@ def one_street(origin=towns.ORIGIN, **settings):
     )
 
 
+def points(*rows, **columns):
+    """Antennas from rows of (id, x, y, height)."""
+    shapes = [shapely.Point(row[1:3]) for row in rows]
+    heights_m = [row[3] for row in rows]
+    return towns.layer(shapes, id=[row[0] for row in rows], height_m=heights_m, **columns)
+
+
+def customers(hubs=(("West", -25, 0, 6),), **settings):
+    """A hub sees one customer. A turned product on the mirror serves the other."""
+    product = {"name": "Wide", "rows": 32, "columns": 64, "cost": 900}
+    given = {"panels__products": [product], "sites__turns_deg": [30], "radio__bandwidth_mhz": 400}
+    return irsgeo.plan(
+        towns.settings(report__formats=["gpkg", "kml"], **given | settings),
+        buildings=towns.boxes(towns.SCREEN, towns.MIRROR),
+        terminals=points(("hidden", 25, 0, 1.5), ("seen", -25, -30, 2)),
+        hubs=points(*hubs),
+    )
+
+
 def across_the_antimeridian():
     return one_street(PACIFIC, report__formats=["gpkg", "kml"])
 

@@ -80,7 +80,7 @@ def test_nor_is_one_that_was_only_opened(folder, next_files):
 
 
 def test_each_changed_file_is_kept_and_no_other(folder, next_files, tmp_path):
-    for name in next_files.keys() - {"plan.gpkg"}:
+    for name in next_files.keys() & contents(folder).keys() - {"plan.gpkg"}:
         copy = shutil.copytree(folder, tmp_path / f"with {name}")
         content = (copy / name).read_bytes()
         changed = content.replace(b"8" if name == "map.html" else b"0", b"9", 1)

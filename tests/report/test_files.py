@@ -16,8 +16,8 @@ from tests.report import plans
 
 ALWAYS = [
     "map.html",
-    *(f"{name}.geojson" for name in ("panels", "links", "paths", "facades")),
-    *(f"{name}.csv" for name in ("panels", "links", "paths")),
+    *(f"{name}.geojson" for name in ("panels", "links", "paths", "facades", "free_paths")),
+    *(f"{name}.csv" for name in ("panels", "links", "paths", "free_paths", "materials")),
 ]
 
 
@@ -49,36 +49,62 @@ def test_plan_json_holds_the_plan(mixed_plan, mixed_folder):
     assert document["links"][3]["log10_outage"] is None
 
 
-@pytest.mark.parametrize("name", ["panels", "links", "paths"])
-def test_every_format_has_the_same_numbers(mixed_plan, mixed_folder, name):
-    table = getattr(mixed_plan, name)
+@pytest.mark.parametrize("name", ["panels", "links", "paths", "free_paths", "hubs"])
+@pytest.mark.parametrize("kind", ["mixed", "customers"])
+def test_every_format_has_the_same_numbers(kind, name, request):
+    plan, folder = (request.getfixturevalue(f"{kind}_{what}") for what in ("plan", "folder"))
+    table = getattr(plan, name)
+    if (kind, name) == ("mixed", "hubs"):
+        assert (len(table), list(folder.glob("hubs*"))) == (0, [])
+        return
     numbers = table.select_dtypes("number")
     layers = [
-        gpd.read_file(mixed_folder / f"{name}.geojson"),
-        gpd.read_file(mixed_folder / "plan.gpkg", layer=name),
+        gpd.read_file(folder / f"{name}.geojson"),
+        gpd.read_file(folder / "plan.gpkg", layer=name),
     ]
+    assert layers[1][list(numbers)].dtypes.equals(numbers.dtypes)
     for read in [
         *layers,
-        pd.read_csv(mixed_folder / f"{name}.csv"),
-        pd.DataFrame(strict_json((mixed_folder / "plan.json").read_bytes())[name]),
+        pd.read_csv(folder / f"{name}.csv"),
+        pd.DataFrame(strict_json((folder / "plan.json").read_bytes())[name]),
     ]:
         assert set(read) - {"geometry"} == set(table) - {"geometry"}
         for column in numbers:
             tolerance = 5.1e-9 if column.endswith(("lon", "lat")) else 5.1e-5
-            np.testing.assert_allclose(read[column], numbers[column], rtol=0, atol=tolerance)
+            # JSON has no type for a column of nothing but nulls.
+            found = read[column].astype(float) if read[column].isna().all() else read[column]
+            np.testing.assert_allclose(found, numbers[column], rtol=0, atol=tolerance)
     for layer in layers:
         assert layer.geom_equals_exact(table.geometry, 1e-8).all()
 
 
-def test_every_column_is_in_the_docs(mixed_folder):
+def described(heading):
     docs = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
-    for name in ("panels", "links", "paths", "facades"):
-        section = docs.split(f"### {name.title()}\n")[1].split("###")[0]
-        described = re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|[^|]*", section)))
-        feature = strict_json((mixed_folder / f"{name}.geojson").read_bytes())["features"][0]
-        assert set(feature["properties"]) == {
-            one for one in described if not one.startswith("simulated")
-        }
+    section = docs.split(f"# {heading}\n")[1].split("\n#")[0]
+    names = re.findall(r"`([\w.]+)`", " ".join(re.findall(r"(?m)^\|[^|]*", section)))
+    return {name for name in names if not name.startswith("simulated")}
+
+
+@pytest.mark.parametrize("name", ["panels", "links", "paths", "facades", "free_paths", "hubs"])
+def test_every_column_is_in_the_docs(customers_folder, name):
+    feature = strict_json((customers_folder / f"{name}.geojson").read_bytes())["features"][0]
+    shared = described("Every path") if name.endswith("paths") else set()
+    assert set(feature["properties"]) == described(name.capitalize().replace("_", " ")) | shared
+
+
+def test_every_file_and_key_is_in_the_docs(customers_folder):
+    document = strict_json((customers_folder / "plan.json").read_bytes())
+    assert set(document) == described("plan.json")
+    assert set(document["files"]) <= described("Files")
+    assert set(document["materials"][0]) == described("Materials")
+
+
+@pytest.mark.parametrize("name", ["paths", "free_paths"])
+def test_a_written_link_budget_adds_up(customers_folder, name):
+    table = pd.read_csv(customers_folder / f"{name}.csv")
+    gains, losses = (table.filter(like=term).sum(axis=1) for term in ("gain_db", "loss_db"))
+    arriving_dbm = table["tx_power_dbm"] + gains - losses - table["reserve_db"]
+    np.testing.assert_allclose(arriving_dbm, table["rx_power_dbm"], atol=1e-3)
 
 
 def test_facades_are_the_chosen_walls_from_left_to_right(mixed_folder):
@@ -116,11 +142,13 @@ def test_a_plan_with_no_panels_has_empty_layers(tmp_path):
     assert "elements" in pd.read_csv(tmp_path / "panels.csv")
     layers = dict(pyogrio.list_layers(tmp_path / "plan.gpkg").tolist())
     assert layers == {"panels": "Point"} | dict.fromkeys(
-        ("links", "paths", "facades"), "LineString"
+        ("links", "paths", "facades", "free_paths"), "LineString"
     )
 
 
-@pytest.mark.parametrize("empty", [{"budget__max_panels": 0}, {"sites__max_incidence_deg": 1}])
+@pytest.mark.parametrize(
+    "empty", [{"budget__max_panels": 0}, {"sites__max_incidence_deg": 1, "walls__max_bounces": 0}]
+)
 def test_an_empty_layer_has_the_types_of_a_full_one(empty, mixed_folder, tmp_path):
     def types(file):
         layers = (pyogrio.read_info(file, layer=name) for name, _ in pyogrio.list_layers(file))
