@@ -73,3 +73,4 @@ def run(highs: highspy.Highs, watch: Watch) -> None:
         listener.stop = True
     if listener.failure:
         raise listener.failure
+    highs.clearCallbacks()  # It may be run again.

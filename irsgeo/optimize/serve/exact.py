@@ -9,10 +9,12 @@ import numpy as np
 
 from irsgeo.arrays import Bools
 from irsgeo.optimize.choice import Limits
+from irsgeo.optimize.serve.effort import Effort
 from irsgeo.optimize.serve.greedy import improve, trim
 from irsgeo.optimize.serve.model import Answer, Model, Report
 from irsgeo.optimize.serve.reduce import split
 from irsgeo.optimize.serve.search import search
+from irsgeo.optimize.serve.stage import Stage
 from irsgeo.optimize.serve.weights import tiers
 
 BATCH_OPTIONS = 400
@@ -20,9 +22,14 @@ BATCH_OPTIONS = 400
 _GREEDY_S = 3.0
 
 
-def exact(model: Model, deadline: float, report: Report, *, in_parts: bool = True) -> Answer:
-    """Solve until `time.monotonic()` reaches the deadline."""
-    plan = improve(model, model.empty_plan(), max(deadline, time.monotonic() + _GREEDY_S))
+def exact(
+    model: Model, gap: float, deadline: float, report: Report, *, in_parts: bool = True
+) -> Answer:
+    """Solve to within the gap, or until `time.monotonic()` reaches the deadline."""
+    effort = Effort.of(model, gap)
+    until = max(deadline, time.monotonic() + _GREEDY_S)
+    # The tree soon finds better plans of its own.
+    plan = improve(model, model.empty_plan(), until, passes=1 if effort.tree_work else 4)
     report(Answer(plan, 0.0))
 
     def report_within_limits(answer: Answer) -> None:
@@ -31,13 +38,17 @@ def exact(model: Model, deadline: float, report: Report, *, in_parts: bool = Tru
     spare = model.allowance - model.usage[plan].sum(axis=0)
     # Limits that the best plan without them keeps to join nothing. Try that if they look loose.
     if in_parts and (spare >= model.usage.max(axis=0)).all():
-        free = _in_parts(replace(model, limits=Limits()), plan, deadline, report_within_limits)
+        free = _in_parts(
+            replace(model, limits=Limits()), plan, effort, deadline, report_within_limits
+        )
         if model.within_limits(free.plan):
             return free
-    return _in_stages(model, plan, deadline, report)
+    return _in_stages(model, plan, effort, deadline, report)
 
 
-def _in_parts(model: Model, start: Bools, deadline: float, report: Report) -> Answer:
+def _in_parts(
+    model: Model, start: Bools, effort: Effort, deadline: float, report: Report
+) -> Answer:
     members = split(model, BATCH_OPTIONS)
     parts = [model.only(options).without_idle_links() for options in members]
     answers = [Answer(start[options], 0.0) for options in members]
@@ -64,33 +75,39 @@ def _in_parts(model: Model, start: Bools, deadline: float, report: Report) -> An
         for position, index in enumerate(waiting):
             now = time.monotonic()
             until = now + (deadline - now) / min(len(waiting) - position, most_sharing)
-            answer = _in_stages(parts[index], start[members[index]], until, partial(note, index))
+            answer = _in_stages(
+                parts[index], start[members[index]], effort, until, partial(note, index)
+            )
             note(index, answer, final=not answer.timed_out)
         waiting = [index for index in waiting if answers[index].timed_out]
     return whole()
 
 
-def _in_stages(model: Model, plan: Bools, deadline: float, report: Report) -> Answer:
+def _in_stages(
+    model: Model, plan: Bools, effort: Effort, deadline: float, report: Report
+) -> Answer:
     weights = tiers(model.weight)
-    least_lost = 0.0
+    least_lost, proven = 0.0, True
 
     def report_weight(plan: Bools, bound: float) -> None:
         report(Answer(plan, least_lost + bound))
 
     def report_cost(plan: Bools, bound: float) -> None:
-        report(Answer(plan, least_lost, bound))
+        report(Answer(plan, least_lost, bound if proven else None))
 
     for tier, weight in enumerate(weights):
-        objective = np.append(np.zeros(model.option_count), weight)
-        start = plan
-        plan, bound, proven = search(
-            model, objective, weights[:tier], start, deadline, report_weight
-        )
+        stage = Stage(model, np.append(np.zeros(model.option_count), weight), weights[:tier], plan)
+        stop = effort.on_weight(weight.sum(), sum(map(np.sum, weights[tier + 1 :])), deadline)
+        start, (plan, bound, status) = plan, search(stage, plan, stop, report_weight)
         least_lost += bound
-        if not proven:
+        if not (proven := status == "optimal"):
             # This stage has paid no heed to cost.
             plan = start if np.array_equal(plan, start) else trim(model, plan)
-            return Answer(min(plan, start, key=model.rank), least_lost, timed_out=True)
-    objective = np.append(model.cost, np.zeros(len(model.weight)))
-    plan, bound, proven = search(model, objective, weights, plan, deadline, report_cost)
-    return Answer(plan, least_lost, bound, timed_out=not proven)
+            plan = min(plan, start, key=model.rank)
+            # Under a limit, what little could be saved would serve more weight instead.
+            if status == "time_limit" or model.limits != Limits():
+                return Answer(plan, least_lost, timed_out=status == "time_limit")
+            break
+    stage = Stage(model, np.append(model.cost, np.zeros(len(model.weight))), weights, plan)
+    plan, bound, status = search(stage, plan, effort.on_cost(deadline), report_cost)
+    return Answer(plan, least_lost, bound if proven else None, timed_out=status == "time_limit")

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,6 @@ from irsgeo.optimize.serve.model import FULL, Model
 _CREDIT = 0.7
 # Under a limit, a round takes only the moves that are nearly as good as its best.
 _NEARLY_BEST = 0.8
-_PASSES = 4
 _NONE = -1
 
 
@@ -38,10 +38,10 @@ class _Moves:
         return np.bincount(move, per_entry, len(self.new)).astype(float)
 
 
-def improve(model: Model, plan: Bools, deadline: float = math.inf) -> Bools:
+def improve(model: Model, plan: Bools, deadline: float = math.inf, passes: int = 4) -> Bools:
     """Spend on what serves the most weight for its price, and save where no link is lost."""
     best = trim(model, plan)
-    for _ in range(_PASSES):
+    for _ in range(passes):
         plan = trim(model, _grow(model, best, _CREDIT, deadline))
         plan = trim(model, _grow(model, plan, 0.0, deadline))
         if model.rank(plan) >= model.rank(best):
@@ -54,6 +54,23 @@ def largest_gain_first(model: Model) -> Bools:
     """Add the panel that gains the most, whatever its price, as AEGA and MEGA do."""
     plan = trim(model, _grow(model, model.empty_plan(), _CREDIT, by_price=False), swap=False)
     return trim(model, _grow(model, plan, 0.0, by_price=False), swap=False)
+
+
+def round_greedily(model: Model, fraction: Floats) -> Bools:
+    """Take the options by falling fraction, each if it still fits (after Algorithm 1)."""
+    order = np.argsort(-fraction.round(6), kind="stable")
+    plan, usage, left = model.empty_plan(), model.usage, model.allowance
+    on_facade: Counter[int] = Counter()
+    places: set[int] = set()
+    for option in order[fraction[order] > 1e-6]:
+        place, facade = model.place[option], model.facade[option]
+        has_room = place not in places and on_facade[facade] < model.capacity[option]
+        if has_room and (usage[option] <= left).all():
+            plan[option] = True
+            left = left - usage[option]
+            places.add(place)
+            on_facade[facade] += 1
+    return plan
 
 
 def trim(model: Model, plan: Bools, *, swap: bool = True) -> Bools:

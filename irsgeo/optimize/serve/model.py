@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from irsgeo.arrays import Bools, Floats, Ints
+from irsgeo.arrays import Bools, Floats, Ints, expand_ranges
 from irsgeo.optimize.choice import Candidates, Limits
 
 # Shares that add up to exactly a link's need may round to just under it.
@@ -67,6 +67,11 @@ class Model:
         return np.repeat(np.arange(self.option_count), np.diff(self.cover.indptr))
 
     @property
+    def exclusive_group(self) -> Ints:
+        """Labels of which a plan takes one option each: the facade if that is so, or the place."""
+        return np.where(self.capacity == 1, self.facade + self.place.max() + 1, self.place)
+
+    @property
     def usage(self) -> Floats:
         """Options by the three limits: panels, elements and cost."""
         return np.column_stack([np.ones(self.option_count), self.elements, self.cost])
@@ -77,17 +82,30 @@ class Model:
         limits = self.limits
         return np.array([limits.max_panels, limits.max_total_elements, limits.cost_allowance])
 
+    def entries(self, options: Ints) -> tuple[Ints, Ints]:
+        """List the entries of `cover` for these options: the index into them, and the entry."""
+        start = self.cover.indptr[options]
+        return expand_ranges(start, self.cover.indptr[options + 1] - start)
+
     def empty_plan(self) -> Bools:
         """Return the plan with no panel."""
         return np.zeros(self.option_count, dtype=bool)
 
     def covered(self, plan: Bools) -> Floats:
         """Return the fraction of each link's need that the plan meets."""
-        return np.asarray(plan.astype(float) @ self.cover)
+        entry, cover = self.entries(np.flatnonzero(plan))[1], self.cover
+        return np.bincount(cover.indices[entry], cover.data[entry], len(self.weight)).astype(float)
 
     def served(self, plan: Bools) -> Bools:
         """Tell which links the plan serves."""
         return self.covered(plan) >= FULL
+
+    def sole_weight(self, plan: Bools, weight: Floats) -> Floats:
+        """Return the weight that the plan would lose without each of its panels."""
+        entries = self.cover[plan].tocoo()
+        covered = self.covered(plan)[entries.col]
+        needed = (covered >= FULL) & (covered - entries.data < FULL)
+        return np.bincount(entries.row, weight[entries.col] * needed, plan.sum()).astype(float)
 
     def within_limits(self, plan: Bools) -> bool:
         """Tell whether the plan keeps to the three limits."""
@@ -99,6 +117,8 @@ class Model:
 
     def only(self, options: Ints | Bools) -> Self:
         """Keep these options, which are in rising order."""
+        if options.dtype == bool and options.all():
+            return self
         return replace(
             self,
             cover=self.cover[options],
@@ -112,9 +132,13 @@ class Model:
 
     def without_idle_links(self) -> Self:
         """Drop the links that no option helps."""
-        links, column = np.unique(self.cover.indices, return_inverse=True)
+        links = np.zeros(len(self.weight), dtype=bool)
+        links[self.cover.indices] = True
+        if links.all():
+            return self
+        column = (np.cumsum(links) - 1).astype(self.cover.indices.dtype)[self.cover.indices]
         cover = sparse.csr_array(
-            (self.cover.data, column, self.cover.indptr), shape=(self.option_count, len(links))
+            (self.cover.data, column, self.cover.indptr), shape=(self.option_count, links.sum())
         )
         return replace(self, cover=cover, weight=self.weight[links])
 
@@ -123,9 +147,13 @@ def model_of(problem: ServeProblem) -> Model:
     """Keep the links that want a panel, and the options that help one and fit the limits alone."""
     options = problem.candidates.options()
     wanting = np.flatnonzero((problem.need > SLACK) & (problem.weight > 0))
-    cover = sparse.csr_array(problem.share[wanting].T, dtype=float)
+    share = problem.share[wanting]
+    if max(share.nnz, *share.shape) < 2**31:  # Every later pass is then faster.
+        share.indices, share.indptr = share.indices.astype(np.int32), share.indptr.astype(np.int32)
+    cover = sparse.csr_array(share.T, dtype=float)
     cover.eliminate_zeros()
-    cover.data /= problem.need[wanting][cover.indices]
+    if (problem.need[wanting] != 1).any():
+        cover.data /= problem.need[wanting][cover.indices]
     cover.data[cover.data >= FULL] = 1.0
     facade = problem.candidates.facade[options.site]
     model = Model(

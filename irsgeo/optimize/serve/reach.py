@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from irsgeo.arrays import Floats, Ints
+from irsgeo.arrays import Bools, Floats, Ints
 from irsgeo.optimize.serve.model import FULL, Model
 
 
@@ -15,10 +15,12 @@ def fewest_panels(model: Model) -> tuple[Floats, Floats]:
     Returns:
         That number, and the most of its need that one panel fewer can meet.
     """
-    link, share = _best_shares(model, model.cover)
-    count = np.bincount(link, minlength=len(model.weight))
+    cover, links = model.cover, len(model.weight)
+    fewest, short = np.full(links, np.inf), np.zeros(links)
+    fewest[cover.indices[cover.data >= FULL]] = 1
+    link, share = _best_shares(model, np.isinf(fewest)[cover.indices])
+    count = np.bincount(link, minlength=links)
     start = np.cumsum(count) - count
-    fewest, short = np.full(len(count), np.inf), np.zeros(len(count))
     open_links, taken = np.flatnonzero(count), 0
     while len(open_links):
         total = short[open_links] + share[start[open_links] + taken]
@@ -41,21 +43,21 @@ def simplify_shares(model: Model) -> Model:
     cover = model.cover.copy()
     link = cover.indices
     in_reach = np.isfinite(fewest) & (fewest <= model.limits.max_panels)
-    even = 1 / fewest[link]
-    large = cover.data >= even * FULL
-    small = cover.copy()
-    small.data[large] = 0
-    small_link, small_share = _best_shares(model, small)
+    even = 1 / fewest
+    large = cover.data >= (even * FULL)[link]
+    small_link, small_share = _best_shares(model, ~large)
     counts = short + np.bincount(small_link, small_share, len(short)) < FULL
-    cover.data = np.where(counts[link], even * large, cover.data) * in_reach[link]
+    changed = np.flatnonzero((counts | ~in_reach)[link])
+    cover.data[changed] = (even * in_reach)[link[changed]] * large[changed]
     cover.eliminate_zeros()
     return replace(model, cover=cover).only(np.diff(cover.indptr) > 0).without_idle_links()
 
 
-def _best_shares(model: Model, cover: sparse.csr_array) -> tuple[Ints, Floats]:
-    """List the largest shares that each link can have at once, by link and then falling."""
-    by_link = cover.tocsc()
-    by_link.eliminate_zeros()
+def _best_shares(model: Model, among: Bools) -> tuple[Ints, Floats]:
+    """List the largest of these shares that each link can have at once, by link, then falling."""
+    cover, entry = model.cover, np.flatnonzero(among)
+    rows = cover.data[entry], cover.indices[entry], np.searchsorted(entry, cover.indptr)
+    by_link = sparse.csr_array(rows, shape=cover.shape).tocsc()
     link = np.repeat(np.arange(cover.shape[1]), np.diff(by_link.indptr))
     place = model.place[by_link.indices]
     starts = np.flatnonzero((np.diff(link, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from irsgeo.arrays import Bools, Ints, expand_ranges
+from irsgeo.arrays import Bools, Ints
 from irsgeo.optimize.serve.model import Model
 
 # On a facade that takes more panels than this, an option's rivals are not counted.
@@ -15,6 +15,7 @@ _MOST_RIVALS = 8
 # comparisons of shares, plus so many for each share.
 _COMPARISONS = 30_000_000
 _COMPARISONS_PER_SHARE = 20
+_TABLE_SIZE = 1 << 18
 
 
 def prune(model: Model, keep: Bools | bool = False) -> Model:
@@ -38,13 +39,8 @@ def _adds_to_smaller_size(model: Model) -> Bools:
 
 def _replaceable(model: Model) -> Bools:
     """Sieve all facades at once: each one's best open option stays, and strikes those it beats."""
-    indptr, share = model.cover.indptr, model.cover.data
-    length = np.diff(indptr)
-    # A slot is a link as seen from one facade.
-    slots, slot = np.unique(
-        model.facade[model.entry_option] * len(model.weight) + model.cover.indices,
-        return_inverse=True,
-    )
+    share, length, slot = model.cover.data, np.diff(model.cover.indptr), _slots(model)
+    total, leading = model.cover.sum(axis=1), np.zeros(len(share))
     size = model.elements * math.isfinite(model.limits.max_total_elements)
     width = min(int(model.capacity.max(initial=1)), _MOST_RIVALS)
     rival_places = np.full((model.option_count, width), -1)
@@ -52,21 +48,24 @@ def _replaceable(model: Model) -> Bools:
     sites_at = np.bincount(model.place[np.diff(model.site, prepend=-1) != 0])
     struck = model.empty_plan()
 
-    queue = np.lexsort((model.elements, -model.cover.sum(axis=1), size, model.cost, model.facade))
+    queue = np.lexsort((model.elements, -total, size, model.cost, model.facade))
     comparisons = _COMPARISONS + _COMPARISONS_PER_SHARE * len(share)
     while len(queue) and comparisons > 0:
         leads = np.diff(model.facade[queue], prepend=-1) != 0
         leader = queue[leads][np.cumsum(leads) - 1]
-        owner, entry = expand_ranges(indptr[queue], length[queue])
-        comparisons -= len(entry)
-        leading = np.zeros(len(slots))
-        leading[slot[entry[leads[owner]]]] = share[entry[leads[owner]]]
-        rival_share, starts = leading[slot[entry]], np.cumsum(length[queue]) - length[queue]
+        # Most rivals are told apart without a look at each share.
+        weaker = (length[queue] <= length[leader]) & (total[queue] <= total[leader] * (1 + 1e-9))
+        weaker &= ~leads & (size[leader] <= size[queue])
+        loser, leader = queue[weaker], leader[weaker]
+        led, entry = model.entries(queue[leads])[1], model.entries(loser)[1]
+        comparisons -= len(queue) + len(entry)
+        leading[slot[led]] = share[led]
+        rival_share, starts = leading[slot[entry]], np.cumsum(length[loser]) - length[loser]
+        leading[slot[led]] = 0
         beaten = np.logical_and.reduceat(rival_share >= share[entry], starts)
-        beaten &= ~leads & (size[leader] <= size[queue])
         served_alone = np.logical_and.reduceat(rival_share == 1, starts)[beaten]
 
-        loser, place = queue[beaten], model.place[leader[beaten]]
+        loser, place = loser[beaten], model.place[leader[beaten]]
         new = (rival_places[loser] != place[:, None]).all(axis=1) & (rival_count[loser] < width)
         rival_places[loser[new], rival_count[loser[new]]] = place[new]
         rival_count[loser[new]] += 1
@@ -77,6 +76,19 @@ def _replaceable(model: Model) -> Bools:
         )
         queue = queue[~leads & ~struck[queue]]
     return struck
+
+
+def _slots(model: Model) -> Ints:
+    """Give the entries of one facade and one link the same number, that of one of them."""
+    links, order = len(model.weight), np.argsort(model.facade, kind="stable")
+    batch, row = np.divmod(model.facade[order], max(_TABLE_SIZE // links, 1))
+    slot, table = np.empty(model.cover.nnz, np.int64), np.empty(max(_TABLE_SIZE, links), np.int64)
+    for run in np.split(np.arange(len(order)), np.flatnonzero(np.diff(batch)) + 1):
+        owner, entry = model.entries(order[run])
+        key = (row[run] * links)[owner] + model.cover.indices[entry]
+        table[key] = entry
+        slot[entry] = table[key]
+    return slot
 
 
 def split(model: Model, batch_options: int) -> list[Ints]:

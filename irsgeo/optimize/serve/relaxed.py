@@ -1,7 +1,6 @@
 """LPR-GA and LPR-RA for many links: relax, round, stay feasible."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 
 import cvxpy as cp
@@ -12,9 +11,9 @@ from irsgeo.optimize.choice import Method
 from irsgeo.optimize.cvxpy_highs import solve_relaxation
 from irsgeo.optimize.highs import Program, scaled
 from irsgeo.optimize.serve import cores
-from irsgeo.optimize.serve.greedy import improve
+from irsgeo.optimize.serve.greedy import improve, round_greedily
 from irsgeo.optimize.serve.model import Answer, Model
-from irsgeo.optimize.serve.rows import program_of, with_row
+from irsgeo.optimize.serve.rows import program_of, with_rows
 
 _ZERO = 1e-6
 _FELL_BACK = "No trial of lpr-ra kept to the limits, so this is the greedy rounding of lpr-ga."
@@ -26,7 +25,7 @@ def relax_and_round(model: Model, method: Method) -> Answer:
     plan = _round_at_random(model, fraction, method) if method.algorithm == "lpr-ra" else None
     remarks: tuple[str, ...] = ()
     if plan is None:
-        plan = _round_greedily(model, fraction)
+        plan = round_greedily(model, fraction)
         if method.algorithm == "lpr-ra":
             remarks = (_FELL_BACK,)
     plan = improve(model, plan)
@@ -43,7 +42,7 @@ def _relax(model: Model) -> tuple[Floats, float, float]:
     x, least_lost = _minimum(replace(program, cost=lost), start=np.sign(lost))
     # Weights too light for HiGHS to tell from 0 are left out, which keeps the bound true.
     held = lost * (lost > _ZERO * lost.max())
-    program = with_row(program, held, max(float(lost @ x), least_lost) * (1 + 1e-14))
+    program = with_rows(program, held[None], max(float(lost @ x), least_lost) * (1 + 1e-14))
     cost = np.append(model.cost, np.zeros(len(model.weight)))
     x, least_cost = _minimum(replace(program, cost=cost), start=x)
     return x[: model.option_count], least_lost, least_cost
@@ -63,23 +62,6 @@ def _minimum(whole: Program, start: Floats) -> tuple[Floats, float]:
     solution[known] = np.clip(x.value, 0, 1)
     price = rows.dual_value * row_scale / cost_scale
     return solution, max(cores.lower_bound(whole, price)[0], 0.0)
-
-
-def _round_greedily(model: Model, fraction: Floats) -> Bools:
-    """Take the options by falling fraction, each if it still fits (after Algorithm 1)."""
-    order = np.argsort(-fraction.round(6), kind="stable")
-    plan, usage, left = model.empty_plan(), model.usage, model.allowance
-    on_facade: Counter[int] = Counter()
-    places: set[int] = set()
-    for option in order[fraction[order] > _ZERO]:
-        place, facade = model.place[option], model.facade[option]
-        has_room = place not in places and on_facade[facade] < model.capacity[option]
-        if has_room and (usage[option] <= left).all():
-            plan[option] = True
-            left = left - usage[option]
-            places.add(place)
-            on_facade[facade] += 1
-    return plan
 
 
 def _round_at_random(model: Model, fraction: Floats, method: Method) -> Bools | None:

@@ -23,54 +23,55 @@ from irsgeo.optimize.serve.reach import fewest_panels
 _STEPS = 4096
 
 
-def program_of(model: Model) -> Program:
+def program_of(model: Model, for_links: tuple[sparse.csr_array, Ints] | None = None) -> Program:
     """Return the constraints, all as `matrix @ x <= row_upper`, with no objective yet.
 
-    Every true plan keeps to them, but so may a plan that leaves a link just short.
+    Every true plan keeps to them, but so may a plan that leaves a link just short. The rows are
+    those `for_links` (by default all `link_rows`), then the `group_rows`, then the finite limits.
     """
     links = len(model.weight)
-    cover, link = _link_rows(model)
-    shared = np.flatnonzero(model.capacity > 1)
-    places, _ = _group_rows(model, shared, model.place)
-    facades, member = _group_rows(model, np.arange(model.option_count), model.facade)
+    cover, link = for_links or link_rows(model)
+    groups, room = group_rows(model)
     limited = np.isfinite(model.allowance)
     matrix = sparse.block_array(
         [
             [-cover, -sparse.eye_array(links, format="csr")[link]],
-            [places, None],
-            [facades, None],
+            [groups, None],
             [sparse.csr_array(model.usage.T[limited]), None],
         ],
         format="csr",
     )
-    upper = [
-        -np.ones(len(link)),
-        np.ones(places.shape[0]),
-        model.capacity[member],
-        model.allowance[limited],
-    ]
+    upper = [-np.ones(len(link)), room, model.allowance[limited]]
     return Program(
         np.zeros(model.option_count + links), matrix, -math.inf, np.concatenate(upper), integer=True
     )
 
 
-def with_row(program: Program, row: Floats, upper: float) -> Program:
-    """Add the constraint `row @ x <= upper`."""
+def with_rows(program: Program, rows: sparse.csr_array | Floats, upper: Floats | float) -> Program:
+    """Add the constraints `rows @ x <= upper`."""
     return replace(
         program,
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(row[None])], format="csr"),
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(rows)], format="csr"),
         row_upper=np.append(program.row_upper, upper),
     )
 
 
-def _group_rows(model: Model, options: Ints, group: Ints) -> tuple[sparse.csr_array, Ints]:
+def group_rows(model: Model) -> tuple[sparse.csr_array, Floats]:
+    """Return rows that count the panels at each place and on each facade, and their limits."""
+    places, _ = _counting_rows(model, np.flatnonzero(model.capacity > 1), model.place)
+    facades, member = _counting_rows(model, np.arange(model.option_count), model.facade)
+    room = np.append(np.ones(places.shape[0]), model.capacity[member])
+    return sparse.vstack([places, facades], format="csr"), room
+
+
+def _counting_rows(model: Model, options: Ints, group: Ints) -> tuple[sparse.csr_array, Ints]:
     """Return a row that counts each group's panels among `options`, and a member of each."""
     _, first, row = np.unique(group[options], return_index=True, return_inverse=True)
     shape = (len(first), model.option_count)
     return sparse.csr_array((np.ones(len(row)), (row, options)), shape=shape), options[first]
 
 
-def _link_rows(model: Model) -> tuple[sparse.csr_array, Ints]:
+def link_rows(model: Model) -> tuple[sparse.csr_array, Ints]:
     """Return rows that a served link brings to 1 or more, and the link of each."""
     fewest, short = fewest_panels(model)
     rounded, rounded_link = _rounded_rows(model)

@@ -2,17 +2,18 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats
-from irsgeo.optimize.highs import Program
+from irsgeo.optimize.choice import Status
 from irsgeo.optimize.serve.cores import minimise_by_cores
 from irsgeo.optimize.serve.greedy import improve
-from irsgeo.optimize.serve.model import Model
-from irsgeo.optimize.serve.rows import program_of, with_row
-from irsgeo.optimize.serve.weights import WEIGHT_TOLERANCE
+from irsgeo.optimize.serve.rows import program_of, with_rows
+from irsgeo.optimize.serve.stage import Stage
+from irsgeo.optimize.serve.tree import Tree
 
 # After our own reductions and greedy start, these take longer than they save.
 _SETTINGS = {
@@ -23,99 +24,78 @@ _SETTINGS = {
 # An optimum this far below the largest coefficient is sought again without that one.
 _RESOLUTION = 1e-3
 
+_Report: TypeAlias = Callable[[Bools, float], None]
 
-def search(
-    model: Model,
-    objective: Floats,
-    held: list[Floats],
-    plan: Bools,
-    deadline: float,
-    report: Callable[[Bools, float], None],
-) -> tuple[Bools, float, bool]:
-    """Improve on a feasible plan, and lose no more of any `held` weights than it does.
 
-    Args:
-        model: The problem.
-        objective: What each option, and then each link that is given up, adds to the minimum.
-        held: Weights of the links, in which the plan is already the best.
-        plan: The start.
-        deadline: When to stop, by `time.monotonic()`.
-        report: Told of feasible plans and of the bound, as the search goes on.
+class Found(NamedTuple):
+    """The best plan of a stage, a lower bound on its objective, and why the search ended."""
 
-    Returns:
-        The best plan, a lower bound on the objective, and whether the two meet.
+    plan: Bools
+    bound: float
+    status: Status
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a search ends short of a proof, and how it is shared between our `Tree` and HiGHS.
+
+    Attributes:
+        deadline: By `time.monotonic()`.
+        tree_work: How much work the tree gets, before HiGHS takes over.
+        enough: Whether the tree has done enough.
     """
 
-    def value(plan: Bools) -> float:
-        return float(objective @ _variables(model, plan))
+    deadline: float
+    tree_work: float
+    enough: Callable[[Tree], bool]
 
+
+def search(stage: Stage, plan: Bools, stop: Stop, report: _Report) -> Found:
+    """Improve on a plan that holds. `report` is told of such plans, and of the bound."""
+    if stage.value(plan) == 0:
+        return Found(plan, 0.0, "optimal")
+    bound = 0.0
+    if stop.tree_work and time.monotonic() < stop.deadline:
+        tree = Tree(stage, plan, stop.deadline)
+        while tree.work < stop.tree_work and time.monotonic() < stop.deadline and tree.visit():
+            report(tree.plan, tree.bound)
+            if tree.bound >= tree.value:
+                return Found(tree.plan, tree.value, "optimal")
+            if stop.enough(tree) and time.monotonic() < stop.deadline:
+                return Found(tree.plan, tree.bound, "feasible")
+        plan, bound = tree.plan, tree.bound
+    if time.monotonic() >= stop.deadline:
+        return Found(plan, bound, "time_limit")
+    return _by_highs(stage, plan, bound, stop.deadline, report)
+
+
+def _by_highs(stage: Stage, plan: Bools, bound: float, deadline: float, report: _Report) -> Found:
+    model, value = stage.model, stage.value
     if value(plan) == 0:
-        return plan, 0.0, True
-    most_lost = [
-        float(weight[~model.served(plan)].sum()) * (1 + WEIGHT_TOLERANCE) for weight in held
-    ]
-
-    def holds(plan: Bools) -> bool:
-        lost = [weight[~model.served(plan)].sum() for weight in held]
-        return model.within_limits(plan) and bool(np.less_equal(lost, most_lost).all())
+        return Found(plan, 0.0, "optimal")
 
     def watch(x: Floats | None, new_bound: float) -> None:
         found = plan if x is None else x[: model.option_count] > 0.5
-        report(found if x is not None and holds(found) else plan, max(bound, new_bound))
+        report(found if x is None or stage.holds(found) else plan, max(bound, new_bound))
 
-    program, bound = _program(model, objective, value(plan), held, most_lost), 0.0
+    program = stage.program(program_of(model), value(plan))
     while time.monotonic() < deadline:
-        outcome = minimise_by_cores(program, _variables(model, plan), deadline, _SETTINGS, watch)
+        outcome = minimise_by_cores(program, stage.variables(plan), deadline, _SETTINGS, watch)
         bound = max(bound, outcome.bound)
         assert outcome.x is not None  # It is at least the start.
         found, given_up = np.split(outcome.x > 0.5, [model.option_count])
         short = ~model.served(found) & ~given_up
-        sound = holds(found) and not short.any()
+        sound = stage.holds(found) and not short.any()
         mended = (
             found if sound or not model.within_limits(found) else improve(model, found, deadline)
         )
-        if holds(mended):
+        if stage.holds(mended):
             plan = min(mended, plan, key=value)
         if value(plan) < program.cost.max() * _RESOLUTION:
-            return search(model, objective, held, plan, deadline, report)
+            return _by_highs(stage, plan, 0.0, deadline, report)
         if outcome.status == "time_limit":
             break
         if sound or value(plan) <= bound:
-            return plan, value(plan), True
-        program = _shut_out(program, model, found, short)
-    return plan, bound, False
-
-
-def _variables(model: Model, plan: Bools) -> Floats:
-    return np.append(plan, ~model.served(plan)).astype(float)
-
-
-def _program(
-    model: Model, objective: Floats, to_beat: float, held: list[Floats], most_lost: list[float]
-) -> Program:
-    program = program_of(model)
-    # What is worse alone than the whole start is fixed at 0, and then does not spoil the scaling.
-    free = objective <= to_beat
-    for weight, most in zip(held, most_lost, strict=True):
-        row = np.append(np.zeros(model.option_count), weight)
-        free &= row <= most
-        program = with_row(program, row * free, most)
-    return replace(program, cost=objective * free, upper=free.astype(float))
-
-
-def _shut_out(program: Program, model: Model, plan: Bools, short: Bools) -> Program:
-    """Add rows against a plan that passed only by rounding or by the solver's tolerance."""
-    links = np.arange(len(short))
-    if not model.within_limits(plan):
-        return with_row(program, np.append(plan, np.zeros(len(links))), plan.sum() - 1.0)
-    if not short.any():
-        # It loses too much weight, and so does every plan that gives up all the same links.
-        lost = ~model.served(plan)
-        return with_row(program, np.append(np.zeros(len(plan)), lost), lost.sum() - 1.0)
-    place = np.where(model.capacity == 1, model.facade + model.place.max() + 1, model.place)
-    for link in links[short]:
-        # The link needs a panel in a new place, or a better one in the place of one that it has.
-        share = model.cover @ (links == link)
-        better = share > np.bincount(place, share * plan)[place]
-        program = with_row(program, -np.append(better, links == link).astype(float), -1.0)
-    return program
+            return Found(plan, value(plan), "optimal")
+        program = with_rows(program, *stage.shut_out(found, short))
+    return Found(plan, bound, "time_limit")

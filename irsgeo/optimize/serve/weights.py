@@ -33,5 +33,16 @@ def tiers(weight: Floats) -> list[Floats]:
     return [*found, weight * (weight < top)]
 
 
+def step_of(values: Floats) -> float:
+    """Return a number of which all the values are whole multiples, or 0 if none is found."""
+    values = np.unique(values[values > 0])
+    steps = [0.0]
+    for unit in (*values[:1], 0.01):
+        multiple = values / unit
+        if len(values) and multiple[-1] < 1e9 and np.allclose(multiple.round(), multiple, 1e-13, 0):
+            steps.append(unit * np.gcd.reduce(multiple.round().astype(np.int64)))
+    return float(max(steps))
+
+
 def _common_unit(a: Fraction, b: Fraction) -> Fraction:
     return Fraction(math.gcd(a.numerator, b.numerator), math.lcm(a.denominator, b.denominator))

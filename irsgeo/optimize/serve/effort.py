@@ -1,0 +1,54 @@
+"""How far each stage of `exact` is searched, and by what.
+
+Effort is counted in the work of `Simplex`, and not in seconds, so that plans do not depend on the
+clock. A billion takes about a second.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from irsgeo.optimize.serve.model import Model
+from irsgeo.optimize.serve.search import Stop
+from irsgeo.optimize.serve.tree import Tree
+
+# HiGHS's own search is the better one, unless there are many shares, and many for each option.
+DENSE_SHARES = 10_000
+DENSE_SHARES_PER_OPTION = 10
+_BEFORE_HIGHS = 5e9
+# A proof that is this cheap is finished, although the gap is met.
+COURTESY = 1e8
+# With a gap allowed, the cost gets about this many nodes.
+_COST_NODES = 12
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The relative gap that is allowed, and the work that our own tree gets in each stage."""
+
+    gap: float
+    tree_work: float
+
+    @classmethod
+    def of(cls, model: Model, gap: float) -> Self:
+        """Suit the search to the whole model."""
+        dense = model.cover.nnz > max(DENSE_SHARES, DENSE_SHARES_PER_OPTION * model.option_count)
+        return cls(gap, math.inf if dense else _BEFORE_HIGHS if gap > 0 else 0)
+
+    def on_weight(self, total: float, lighter: float, deadline: float) -> Stop:
+        """Stop within the gap, even if all the `lighter` weight of later tiers is lost."""
+
+        def enough(tree: Tree) -> bool:
+            behind, most = tree.value + lighter - tree.bound, total + lighter - tree.bound
+            return behind <= self.gap * most and tree.work > COURTESY
+
+        return Stop(deadline, self.tree_work, enough)
+
+    def on_cost(self, deadline: float) -> Stop:
+        """With a gap allowed, stop within it or after a few nodes."""
+
+        def enough(tree: Tree) -> bool:
+            close = tree.value - tree.bound <= self.gap * tree.value
+            return self.gap > 0 and (close or tree.visits >= _COST_NODES) and tree.work > COURTESY
+
+        return Stop(deadline, math.inf if self.gap > 0 else self.tree_work, enough)
