@@ -12,6 +12,7 @@ from irsgeo.geometry.sites import points_of
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.footprints import footprint_data
 from irsgeo.report.packing import pack_areas, pack_lines
+from irsgeo.report.summary_data import summary_data
 from irsgeo.report.values import columns, plain, rounded
 from irsgeo.results import PlanResult
 
@@ -44,6 +45,7 @@ def page_data(plan: PlanResult) -> dict[str, Any]:
         "basemap": tile_layer(plan.scenario.report),
         "settings": plain(plan.scenario.model_dump(include=SHOWN_SETTINGS)),
         "summary": plain(asdict(plan.summary)),
+        "totals": summary_data(plan),
         "solver": plain({key: getattr(plan.solver, key) for key in ("algorithm", "status", "gap")}),
         "notices": [{"message": one.message, "level": one.level} for one in plan.notices],
         "links": _table(links.drop(columns="panels").assign(facade_count=facade_count)),

@@ -5,7 +5,8 @@ from irsgeo.report.page_data import page_data
 from irsgeo.report.script_linker import link_modules
 from irsgeo.results import PlanResult
 
-STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "print")
+STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail")
+STYLES += ("drawings", "print", "document")
 
 
 def build_map(plan: PlanResult) -> OfflineMap:

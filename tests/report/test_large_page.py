@@ -51,8 +51,8 @@ def test_a_thousand_links_among_100_000_buildings(open_page, tmp_path):
     plan.to_map().save(tmp_path / "map.html")
     assert (tmp_path / "map.html").stat().st_size < 15e6
     page = open_page(tmp_path / "map.html")
-    in_need = (plan.links["status"] != "direct").sum()
-    assert f"{plan.summary.served} of {in_need:,} links served" in page.inner_text("#totals")
+    covered = plan.summary.served + plan.summary.direct
+    assert f"{covered:,} of {len(plan.links):,} covered" in page.inner_text("#totals")
     assert "The map draws" not in page.text_content("#notices")
     page.click(".more")
     assert page.locator("#browser .row").count() == 1000

@@ -42,9 +42,11 @@ def listed(page):
 
 def test_it_opens_on_the_totals_notices_and_every_status(page, mixed_plan):
     totals = text(page, "#totals")
-    assert "2 of 7 links served 5 unserved · 1 more has a clear line" in totals
+    assert "3 of 8 covered, up from 1 1 link by a clear line 2 by panels 5 unserved" in totals
     assert "Panels 2 1 new, limit 1" in totals
-    assert f"Cost {mixed_plan.summary.cost:,.0f} of 5,000 Proven optimal" in totals
+    assert (
+        f"Cost {mixed_plan.summary.cost:,.0f} placeholder prices of 5,000 Proven optimal" in totals
+    )
     page.click("#notices summary")
     notices = page.locator("#notices .note").all_inner_texts()
     assert sorted(notices) == sorted(notice.message for notice in mixed_plan.notices)
@@ -189,7 +191,7 @@ def test_print_has_every_link_and_leaves_the_screen_as_it_was(page, mixed_plan):
         180 / 25.4 * 96, 0.01
     )
     page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 2
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 4
     assert page.evaluate(view) == before
 
 
@@ -210,7 +212,7 @@ def test_an_unproven_plan_says_so(page_of, mixed_plan):
 
 def test_a_plan_with_no_panels(page_of):
     page = page_of(plans.one_street(budget__max_panels=0))
-    assert "0 of 1 link served" in text(page, "#totals")
+    assert "0 of 1 covered" in text(page, "#totals")
     page.click("[data-tab=Panels]")
     assert "This plan has no panels." in text(page, "#browser")
     page.mouse.click(*pixel_at(page, -12, 0))

@@ -51,7 +51,8 @@ def test_the_long_name_of_a_batch_job_shows_in_full(page_of):
 def test_a_plan_of_clear_lines_is_no_failure(page_of):
     buildings, terminals = towns.boxes(towns.MIRROR), towns.links(towns.ACROSS)
     page = page_of(irsgeo.plan(towns.settings(), buildings=buildings, terminals=terminals))
-    assert page.inner_text(".headline") == "1 link has a clear line"
+    assert page.inner_text(".headline") == "1 of 1 covered"
+    assert page.inner_text(".shares").strip() == "1 link by a clear line"
 
 
 def test_shares_round_to_the_nearest_but_never_to_none_or_all(chromium):

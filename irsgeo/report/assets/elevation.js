@@ -29,11 +29,11 @@ const person = (x, ground, scale) =>
     svg("path", { d: "M-2-10.6h4l.4 5h-1L1.2 0H.3L0-5-.3 0h-.9l-.2-5.6h-1z" }),
   );
 
-export function elevation(panel) {
+export function elevation(panel, tallest = DRAWING.tallest) {
   const { facade } = panel;
   const room = DRAWING.width - DRAWING.left - DRAWING.right;
-  const top_m = Math.max(facade.height_m, panel.height_m + panel.width_m / 2);
-  const scale = Math.min(room / facade.length_m, DRAWING.tallest / top_m);
+  const top_m = Math.max(facade.height_m, panel.height_m + panel.tall_m / 2);
+  const scale = Math.min(room / facade.length_m, tallest / top_m);
   const left = DRAWING.left + (room - facade.length_m * scale) / 2;
   const ground = DRAWING.top + top_m * scale;
   const x = (along_m) => left + along_m * scale;
@@ -44,14 +44,17 @@ export function elevation(panel) {
     { x: x(panel.along_m), y: y(panel.height_m) },
   ];
   const square = (one) => {
-    const side = Math.max(one.width_m * scale, SMALLEST_PANEL_PX);
+    const enlargement = Math.max(scale, SMALLEST_PANEL_PX / Math.min(one.width_m, one.tall_m));
+    const [wide, tall] = [one.width_m, one.tall_m].map((side_m) =>
+      Math.min(side_m * enlargement, Math.max(side_m * scale, 3 * SMALLEST_PANEL_PX)),
+    );
     return svg("rect", {
       class: one === panel ? "panel" : "panel other",
       fill: one.existing ? "#fff" : PANEL_YELLOW,
-      x: x(one.along_m) - side / 2,
-      y: y(one.height_m) - side / 2,
-      width: side,
-      height: side,
+      x: x(one.along_m) - wide / 2,
+      y: y(one.height_m) - tall / 2,
+      width: wide,
+      height: tall,
     });
   };
   const wall = `Wall ${metres(facade.length_m)} long, ${metres(facade.height_m)} high${panel.assumed_height ? " (assumed)" : ""}`;
@@ -91,14 +94,11 @@ export function elevation(panel) {
       { x: right + 17, y: Math.min(at.y + 4, ground - 4) },
       "start",
     ),
-    svg("circle", {
-      class: "halo",
-      cx: at.x,
-      cy: at.y,
-      r: Math.max(11, panel.width_m * scale * 0.9),
-    }),
+    Math.max(panel.width_m, panel.tall_m) * scale < 3 * SMALLEST_PANEL_PX &&
+      svg("circle", { class: "halo", cx: at.x, cy: at.y, r: 11 }),
     facade.panels.map(square),
   );
-  const enlarged = panel.width_m * scale < SMALLEST_PANEL_PX ? ", with the panel enlarged" : "";
+  const enlarged =
+    Math.min(panel.width_m, panel.tall_m) * scale < SMALLEST_PANEL_PX ? ", with the panel enlarged" : "";
   return el("figure", {}, drawing, el("figcaption.remark", {}, `From the street${enlarged}`));
 }

@@ -2,9 +2,13 @@
 
 import { el, facts, figure } from "./dom.js";
 import { elevation } from "./elevation.js";
-import { bearing, level, metres, money, number, panelSize, percent, position } from "./format.js";
+import { level, metres, number, percent } from "./format.js";
+import { fromAbove } from "./from_above.js";
 import { hostName, isOfUse } from "./model.js";
+import { costValue, placeholderMark } from "./outcome.js";
+import { panelFacts, rectangle } from "./panel_facts.js";
 import { itemRow, panelBadge } from "./rows.js";
+import { isArea } from "./summary.js";
 import { STATUSES } from "./theme.js";
 
 export function panelDetail(panel, _state, actions) {
@@ -27,9 +31,9 @@ export function panelDetail(panel, _state, actions) {
     el(
       "div.figures",
       {},
-      figure("Elements", number(panel.elements), panelSize(panel)),
+      figure("Elements", number(panel.elements), rectangle(panel)),
       figure("Height", metres(panel.height_m), "to its centre"),
-      figure("Cost", money(panel.cost), panel.existing && "already up"),
+      figure("Cost", costValue(panel.cost), panel.existing ? "already up" : placeholderMark()),
     ),
     panel.assumed_height &&
       el(
@@ -38,14 +42,9 @@ export function panelDetail(panel, _state, actions) {
         "This building's height is assumed. Check on site that the wall is high enough.",
       ),
     panel.facade && panel.along_m != null && elevation(panel),
-    facts(
-      ["Azimuth", bearing(panel.azimuth_deg)],
-      ["Position", position(panel.lat, panel.lon)],
-      ["Building", panel.building],
-      ["Facade", panel.facade?.id],
-      ["Site", panel.site],
-    ),
-    !panel.paths.length && el("h3", {}, "No link can use it"),
+    panel.facade && fromAbove(panel),
+    facts(...panelFacts(panel), ["Site", panel.site]),
+    !isArea && !panel.paths.length && el("h3", {}, "No link can use it"),
     linkList("Links that use it", panel.paths.filter(isOfUse)),
     linkList(
       "In reach, but of little help",

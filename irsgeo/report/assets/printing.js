@@ -1,56 +1,28 @@
-// On paper the map is redrawn at the page's size, and the lists become whole tables.
+// On paper the map is redrawn at the page's size, and document.js writes what goes around it.
 
 import { frame } from "./camera.js";
-import { byId, el, fill, table } from "./dom.js";
-import {
-  bearing, count, gain, measure, metres, money, number, outage, position,
-} from "./format.js";
-import { hostName, plan } from "./model.js";
+import { aboveMap, belowMap, laterPages, today } from "./document.js";
+import { byId, el, fill } from "./dom.js";
+import { count } from "./format.js";
 import { map } from "./page.js";
-import { STATUSES, statusBadge } from "./theme.js";
-import { assumptions, notes } from "./totals.js";
+import { notes } from "./totals.js";
 
 const PRINT_DENSITY = 3;
 
-function schedule() {
-  const star = (item) => (item.assumed_height ? "\u00a0*" : "");
-  const panelRow = (panel) => [
-    panel.id + star(panel),
-    hostName(panel),
-    position(panel.lat, panel.lon),
-    metres(panel.height_m),
-    bearing(panel.azimuth_deg),
-    number(panel.elements),
-    measure(panel.width_m, "m", 2, 2),
-    panel.existing ? "existing" : money(panel.cost),
-  ];
-  const linkRow = (link) => [
-    link.id + star(link),
-    el("span.status", {}, statusBadge(link.status), STATUSES[link.status].label),
-    outage(link.log10_outage),
-    gain(link.margin_db),
-    link.reason || link.paths.map((path) => path.panel.id).join(", "),
-  ];
+function writeDocument(isPrinting, isWhole) {
   const [warnings, others] = notes();
-  return [
-    warnings,
-    plan.panels.length > 0 && [
-      el("h2", {}, "Panels"),
-      table(
-        ["Panel", "Building", "Position", "#Height", "#Azimuth", "#Elements", "#Side", "#Cost"],
-        plan.panels.map(panelRow),
-      ),
-    ],
-    el("h2", {}, "Links"),
-    table(
-      ["Link", "Status", "#Outage", "#Margin", "Panels, or why not served"],
-      plan.links.map(linkRow),
-    ),
-    [...plan.panels, ...plan.links].some(star) &&
-      el("p.remark", {}, "* Rests on an assumed building height: check it on site."),
-    el("div.whole", {}, el("h2", {}, "Assumptions"), assumptions()),
-    others.length > 0 && [el("h2", {}, "Notices"), others],
-  ];
+  const page = document.querySelector(".page");
+  for (const part of page.querySelectorAll(".printed")) part.remove();
+  fill(byId("schedule"), isWhole && laterPages(warnings, others));
+  if (!isPrinting) return;
+  byId("print").after(el("p.printed.date", {}, `Printed ${today()}`));
+  if (isWhole) {
+    page.querySelector(".stage").before(el("div.printed.above-map", {}, aboveMap()));
+    byId("schedule").before(el("div.printed.below-map", {}, belowMap(warnings.length)));
+  }
+  const last = page.querySelector(isWhole ? ".below-map" : ".side");
+  const words = last.offsetTop + last.offsetHeight - page.offsetTop;
+  page.style.setProperty("--words-height", `${words - map.getContainer().offsetHeight}px`);
 }
 
 export function prepareForPrint(state, layers, planLayer) {
@@ -60,7 +32,7 @@ export function prepareForPrint(state, layers, planLayer) {
     document.documentElement.classList.toggle("printing", isPrinting);
     document.documentElement.classList.toggle("sheet", isPrinting && Boolean(state.chosen));
     for (const layer of layers) layer.leastDensity = isPrinting ? PRINT_DENSITY : 1;
-    fill(byId("schedule"), isPrinting && !state.chosen && schedule());
+    writeDocument(isPrinting, isPrinting && !state.chosen);
     map.invalidateSize({ animate: false });
   };
   addEventListener("beforeprint", () => {

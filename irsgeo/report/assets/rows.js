@@ -1,9 +1,10 @@
 // One row of a list of links or panels.
 
 import { el, svg } from "./dom.js";
-import { count, gain, metres, money, outage } from "./format.js";
+import { count, gain, metres, outage } from "./format.js";
 import { hostName } from "./model.js";
 import { panelsOf } from "./scenes.js";
+import { covered, isArea, price } from "./summary.js";
 import {
   PANEL_ARROW, PANEL_BASE, PANEL_DIAMOND, PANEL_YELLOW, STATUSES, statusBadge,
 } from "./theme.js";
@@ -66,8 +67,8 @@ function describeRow(item) {
   if (item.kind === "panel") {
     return [
       hostName(item),
-      count(item.elements, "element"),
-      item.existing ? "existing" : `cost ${money(item.cost)}`,
+      isArea ? `adds ${covered(item.serves)}` : item.product || count(item.elements, "element"),
+      item.existing ? "existing" : `cost ${price(item.cost)}`,
     ];
   }
   const through = panelsOf([item])

@@ -1,0 +1,159 @@
+// What the plan covers and costs, how sure that is, and what would help: on screen and on paper.
+
+import { el, figure, present } from "./dom.js";
+import { money, number, outage } from "./format.js";
+import { data } from "./page.js";
+import { covered, isArea, linkNoun, links, panels, price, summary } from "./summary.js";
+import { STATUSES } from "./theme.js";
+
+const UNCOVERED_GREY = "#c5ccd5";
+
+/** The whole, cut up by how it is covered. */
+function shares() {
+  const { total, without_panels, with_panels } = summary.coverage;
+  const byWall = links.filter((link) => link.route === "wall").length;
+  const free = isArea ? "with no panel" : "by a clear line";
+  return [
+    { amount: without_panels - byWall, words: free, colour: STATUSES.direct.colour },
+    { amount: byWall, words: "by a bare wall", colour: "#7fc3ae" },
+    { amount: with_panels - without_panels, words: "by panels", colour: STATUSES.served.colour },
+    { amount: total - with_panels, words: isArea ? "not covered" : "unserved", colour: UNCOVERED_GREY },
+  ].filter(({ amount }) => amount > 0);
+}
+
+export function headline() {
+  const [achieved, ...words] = summary.headline.split(" ");
+  const only = links.length === 1 && links[0].paths.length > 0 && links[0];
+  const parts = shares();
+  return [
+    el("p.headline", {}, el("strong", {}, achieved), ` ${words.join(" ")}`),
+    el(
+      "div.status-bar",
+      { "aria-hidden": "true" },
+      parts.map(({ amount, colour }) => el("span", { style: `flex:${amount};background:${colour}` })),
+    ),
+    el(
+      "p.remark.shares",
+      {},
+      parts.map(({ amount, words, colour }, i) =>
+        el(
+          "span",
+          {},
+          el("i", { style: `background:${colour}` }),
+          `${isArea || i === 0 ? covered(amount) : number(amount)} ${words} `,
+        ),
+      ),
+      only && el("span", {}, `outage ${outage(only.log10_outage)}`),
+    ),
+  ];
+}
+
+/**
+ * A total, and how much of its limit the new panels use.
+ * @param {number} total
+ * @param {number} used
+ * @param {number | null} limit
+ * @param {(value: number) => string} format
+ */
+function againstLimit(total, used, limit, format) {
+  const ofNew = used === total ? "" : `${format(used)} new`;
+  if (limit == null) return [ofNew || "no limit"];
+  const width = `width:${Math.min(100, limit ? (100 * used) / limit : 100)}%`;
+  const relation = ofNew ? `${ofNew}, limit` : used > limit ? "over" : "of";
+  return [
+    `${relation} ${format(limit)}`,
+    el("span.meter", { "aria-hidden": "true" }, el("span", { style: width })),
+  ];
+}
+
+/** @param {number} cost */
+export const costValue = (cost) => [
+  money(cost),
+  summary.currency && [" ", el("small.currency", {}, summary.currency)],
+];
+
+export const placeholderMark = () =>
+  summary.has_placeholder_prices && el("span.placeholder", {}, "placeholder prices");
+
+export function keyFigures() {
+  const { panels: built, existing, elements, cost } = data.summary;
+  const { max_panels, max_total_elements, max_cost } = data.settings.budget;
+  const newElements = panels.reduce((sum, one) => sum + (one.existing ? 0 : one.elements), 0);
+  return el(
+    "div.figures.key",
+    {},
+    figure("Panels", number(built), againstLimit(built, built - existing, max_panels, number)),
+    figure(
+      "Elements",
+      number(elements),
+      againstLimit(elements, newElements, max_total_elements, number),
+    ),
+    figure("Cost", costValue(cost), placeholderMark(), againstLimit(cost, cost, max_cost, money)),
+  );
+}
+
+function verdictWords() {
+  const { algorithm, status, gap } = data.solver;
+  if (algorithm === "evaluate") return ["Panels as given", "judged, not optimised"];
+  const most = isArea ? "the most coverage" : `the most ${linkNoun}s`;
+  const spots = summary.has_chosen_spots ? ", for the antenna spots that were picked" : "";
+  if (status === "optimal") {
+    const isServing = data.settings.solve.objective === "serve";
+    const aim = isServing ? `${most} at the lowest cost` : "the lowest outage within the limits";
+    return ["Proven optimal", aim + spots];
+  }
+  const within = `within ${number(Math.ceil(1e4 * gap - 1e-6) / 100, 2)}%`;
+  const proven = {
+    cost: `${within} of the lowest cost for ${most}`,
+    weight: gap > 0 ? `${within} of ${most} possible` : `with ${most}, perhaps not at the lowest cost`,
+    other: `${within} of the optimum`,
+  }[summary.gap_stage ?? "other"];
+  if (status === "feasible" && algorithm === "exact" && gap != null) {
+    return ["Proven near the optimum", proven + spots];
+  }
+  const ending =
+    status === "time_limit"
+      ? "stopped at the time limit"
+      : status === "interrupted"
+        ? "interrupted, with the best plan so far"
+        : `found by ${algorithm}`;
+  return ["Not proven optimal", gap == null ? ending : `${ending}, ${proven}${spots}`];
+}
+
+export function verdict() {
+  const [words, why] = verdictWords();
+  const selector = words.startsWith("Proven") ? "p.verdict.proven" : "p.verdict";
+  return el(selector, {}, el("strong", {}, words), `: ${why}`);
+}
+
+/** Text in which each setting, as `walls.rely = true`, is set apart. @param {string} text */
+const withSettings = (text) =>
+  text.split(/(\w+\.\w+ = \w+)/).map((piece, i) => (i % 2 ? el("code", {}, piece) : piece));
+
+export const wallNote = () => summary.walls && el("p.walls", {}, withSettings(summary.walls));
+
+/** @param {import("./summary.js").Hint} hint */
+function promiseOf({ gained, saved }) {
+  const more = isArea ? `${covered(gained)} more` : covered(gained).replace(" ", " more ");
+  return present([
+    gained > 0 && `covers at least ${more}`,
+    saved > 0 && `saves at least ${price(Math.floor(saved) || saved)}`,
+  ]).join(" and ");
+}
+
+/** @param {number} most */
+export const hintList = (most = Infinity) =>
+  summary.hints.length > 0 &&
+  el(
+    "ul.hints",
+    {},
+    summary.hints.slice(0, most).map((hint) =>
+      el(
+        "li",
+        {},
+        el("strong", {}, hint.what),
+        `: ${promiseOf(hint)} `,
+        hint.settings.map((setting) => el("code", {}, setting)),
+      ),
+    ),
+  );

@@ -1,0 +1,53 @@
+// What there is to know of one panel, for the side panel and for its printed sheet.
+
+import { bearing, measure, metres, number, position } from "./format.js";
+import { airtime, covered, isArea, summary } from "./summary.js";
+
+/** @typedef {import("./summary.js").Row} Panel */
+
+/** @param {Panel} panel Its width by its height. */
+export const rectangle = (panel) =>
+  `${number(panel.width_m, 2, 2)} × ${measure(panel.tall_m, "m", 2, 2)}`;
+
+/** @param {Panel} panel */
+export const turnWords = ({ turn_deg }) =>
+  `${number(Math.abs(turn_deg), 1)}° ${turn_deg > 0 ? "clockwise" : "anticlockwise"}`;
+
+/** @param {Panel} panel */
+function grid(panel) {
+  const listed = summary.products.find(({ name }) => name === panel.product);
+  return listed && `${number(listed.rows)} rows of ${number(listed.columns)}`;
+}
+
+/** How far out a turned panel's centre must be, rounded up to clear the wall. @param {Panel} panel */
+function standOff({ width_m, turn_deg }) {
+  const least_m = (width_m / 2) * Math.abs(Math.sin((turn_deg * Math.PI) / 180));
+  return `${measure(Math.ceil(100 * least_m) / 100, "m", 2, 2)} or more`;
+}
+
+/** A link that needs several panels is counted for its strongest. @param {Panel} panel */
+function service(panel) {
+  if (isArea) return covered(panel.serves);
+  const using = panel.paths.filter(
+    (/** @type {any} */ path) => path.isMain && path.link.status === "served",
+  );
+  const helped = using.length - panel.serves;
+  return covered(panel.serves) + (helped > 0 ? `, and helps ${number(helped)} more` : "");
+}
+
+/** Pairs for `facts`. @param {Panel} panel */
+export const panelFacts = (panel) => [
+  ["Product", panel.product],
+  ["Elements", grid(panel)],
+  [isArea ? "Adds" : "Serves", service(panel)],
+  ["Airtime", panel.airtime != null && airtime(panel.airtime)],
+  ["Azimuth", bearing(panel.azimuth_deg)],
+  ["Mounting", panel.facade && (panel.turn_deg ? `bracket, ${turnWords(panel)}` : "flush")],
+  ["Stand-off", panel.turn_deg !== 0 && standOff(panel)],
+  ["Position", position(panel.lat, panel.lon)],
+  ["Ground", panel.ground_m && `at ${metres(panel.ground_m)}`],
+  ["Building", panel.building],
+  // OpenStreetMap's `building=yes` says nothing of the type.
+  ["Building type", panel.building_type !== "yes" && panel.building_type],
+  ["Facade", panel.facade?.id],
+];

@@ -1,0 +1,105 @@
+"""What the model leaves out of one plan. That depends on its inputs and its settings."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from irsgeo.results import PlanResult
+
+
+class Omission(NamedTuple):
+    """What is left out, and what is taken in its place. Page one names the main ones."""
+
+    name: str
+    detail: str
+    is_main: bool = False
+
+
+def omissions_of(plan: PlanResult) -> list[Omission]:
+    """Return all that is not modelled, the main ones first."""
+    every = (*_surroundings(plan), *_weather(plan), *_routes(plan), *_equipment(plan))
+    return sorted(every, key=lambda one: not one.is_main)
+
+
+def _surroundings(plan: PlanResult) -> Iterator[Omission]:
+    scenario, scene = plan.scenario, plan._backdrop.scene
+    if scene.buildings.empty:
+        yield Omission("Buildings", "None were given, so no blocking was checked for them.", True)
+    else:
+        yield Omission("Roof shapes and openings", "A building is solid up to a flat roof.")
+        yield Omission("What a wall can carry", "Windows, fixings and power need a site survey.")
+    if scene.city.ground is None:
+        yield Omission("Terrain", "The ground is flat, and the earth has no curve.", True)
+    else:
+        yield Omission("Small shapes of the ground", "Only what the terrain model shows counts.")
+    if not scene.has_foliage:
+        yield Omission("Trees", "None were given.", True)
+    elif scenario.trees.loss_db_per_m == 0:
+        yield Omission("Trees", "They were given, but cost a path nothing.", True)
+    else:
+        yield Omission("Trunks, wind and seasons", "Only the given crowns count, in full leaf.")
+    if scenario.radio.blockage_probability == 0:
+        yield Omission("Vehicles and people", "Nothing that moves blocks a path.", True)
+    else:
+        detail = "Each reflected path is blocked on its own, and a clear line never."
+        yield Omission("Blockage of several paths at once", detail)
+    yield Omission("Street furniture", "Poles, signs, wires and fences block nothing.")
+    if plan.coverage.unit != "links":
+        yield Omission("Indoors and between points", "Each outdoor point stands for its piece.")
+
+
+def _weather(plan: PlanResult) -> Iterator[Omission]:
+    radio = plan.scenario.radio
+    if radio.rain_mm_per_h == 0:
+        yield Omission("Rain", "The outage is that of dry weather.", True)
+    else:
+        yield Omission("How often it rains", "The stated rain always falls, on every whole path.")
+    if not radio.gases:
+        yield Omission("Gases", "Oxygen and water vapour absorb nothing.", True)
+    air = " The air is the standard atmosphere." * radio.gases
+    yield Omission("Snow, ice and fog", f"They cost nothing, nor does a wet panel.{air}")
+
+
+def _routes(plan: PlanResult) -> Iterator[Omission]:
+    radio, walls = plan.scenario.radio, plan.scenario.walls
+    if radio.model == "paper":
+        detail = "In the paper's model, a hop's loss depends on its length alone."
+        yield Omission("Angles and frequency in the path loss", detail, True)
+    if radio.fresnel:
+        yield Omission("Several edges in a row", "Each leg pays for its tightest edge only.")
+    else:
+        yield Omission("Loss at edges", "A path that grazes a corner or a roof is clear.", True)
+    if plan.scenario.solve.plan_direct_links:
+        yield Omission("Clear lines", "They earn no credit: every link is planned by panels.", True)
+    elif not radio.check_direct:
+        yield Omission("The strength of clear lines", "Each counts, however weak.", True)
+    if walls.max_bounces == 0:
+        yield Omission("Reflections off bare walls", "None were sought.", True)
+    elif walls.rely:
+        yield Omission("The relief of walls", "A wall is a flat mirror with a fixed extra loss.")
+    else:
+        yield Omission("Help from bare walls", "Their paths are reported, but not counted.")
+    bounces = ("", "a second wall, ", "a third wall, ")[walls.max_bounces]
+    yield Omission(
+        "Other ways round",
+        f"No signal bends round an obstacle or goes through a building. None comes by {bounces}"
+        "the ground, two panels in a row, or a wall and a panel.",
+    )
+    fading = "Rayleigh" if radio.k_factor_db is None else "Rician"
+    yield Omission(
+        "Other fading",
+        f"A panel's hops fade as {fading} channels, each element on its own. Clear lines"
+        f"{' and wall paths' * (walls.max_bounces > 0)} do not fade.",
+    )
+
+
+def _equipment(plan: PlanResult) -> Iterator[Omission]:
+    yield Omission("Interference between links", "Each link has the channel to itself.", True)
+    if plan.links["wanted_mbps"].notna().any():
+        yield Omission("Congestion", "Airtime is reported, but does not limit the plan.")
+    else:
+        yield Omission("Traffic load", "A hub or a panel may be shared by any number of users.")
+    sectors = plan.hubs["azimuth_deg"].notna().any() or bool(plan.scenario.radios)
+    aimed = "A sector has a horizontal pattern only, and any other" if sectors else "Each"
+    yield Omission("Antenna tilt and aim", f"{aimed} antenna is aimed exactly along each path.")
+    detail = "Every element has the ideal phase for each link, and a near end is focused on."
+    yield Omission("Phase errors and the near field", detail)

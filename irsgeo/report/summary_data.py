@@ -1,0 +1,52 @@
+"""What the page's totals and its printed document are told of a plan. See assets/summary.js."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from irsgeo.report.assumptions import radios_of, settings_of
+from irsgeo.report.causes import unserved_groups
+from irsgeo.report.omissions import omissions_of
+from irsgeo.report.values import plain, records, rounded
+from irsgeo.results import Hint, PlanResult
+
+
+def summary_data(plan: PlanResult) -> Any:
+    """Return it as strict JSON."""
+    said = {notice.code: notice.message for notice in plan.notices}
+    links = plan.links
+    return plain(
+        {
+            "headline": str(plan.coverage),
+            "coverage": asdict(plan.coverage),
+            "currency": plan.scenario.report.currency or "",
+            "has_placeholder_prices": "placeholder_costs" in said,
+            "walls": said.get("walls_not_counted") or said.get("walls_relied_on"),
+            "gap_stage": plan.solver.details.get("gap_stage"),
+            "has_chosen_spots": bool((links[["a_mount", "b_mount"]] != "").any(axis=None)),
+            "hints": [_hint(hint) for hint in plan.hints],
+            "radios": radios_of(plan),
+            "settings": [setting._asdict() for setting in settings_of(plan)],
+            "omissions": [omission._asdict() for omission in omissions_of(plan)],
+            "products": [one.model_dump() for one in plan.scenario.panels.products],
+            "materials": records(plan.materials),
+            "hubs": records(rounded(plan.hubs.drop(columns="links"), decimals=3)),
+            "unserved": unserved_groups(links),
+        }
+    )
+
+
+def _hint(hint: Hint) -> dict[str, Any]:
+    return {
+        "what": hint.what,
+        "settings": [f"{key} = {json.dumps(_short(value))}" for key, value in hint.set.items()],
+        "gained": hint.coverage_gained,
+        "saved": hint.cost_saved,
+    }
+
+
+def _short(value: object) -> object:
+    """Drop the `.0` of whole numbers, as reasons do."""
+    if isinstance(value, list):
+        return [_short(one) for one in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
