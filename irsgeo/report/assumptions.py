@@ -55,7 +55,7 @@ def figure(value: float, unit: str = "") -> str:
     return ("−" if value < 0 else "") + digits.replace("e-0", "e-") + f"\u00a0{unit}" * bool(unit)
 
 
-def _span(values: Iterable[float], unit: str = "") -> str:
+def _span(values: Iterable[float | None], unit: str = "") -> str:
     """Write the one value that all have, or their range."""
     known = pd.Series(values, dtype=float).dropna()
     if known.empty:

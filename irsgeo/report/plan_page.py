@@ -5,8 +5,8 @@ from irsgeo.report.page_data import page_data
 from irsgeo.report.script_linker import link_modules
 from irsgeo.results import PlanResult
 
-STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail")
-STYLES += ("drawings", "print", "document")
+STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "drawings")
+PAPER_STYLES = ("print", "document")
 
 
 def build_map(plan: PlanResult) -> OfflineMap:
@@ -14,7 +14,7 @@ def build_map(plan: PlanResult) -> OfflineMap:
     return OfflineMap(
         title=f"{plan.scenario.name} · reflecting panel plan",
         body=asset("plan.html"),
-        styles=[asset(f"{name}.css") for name in STYLES],
+        styles=[asset(f"{name}.css") for name in STYLES + PAPER_STYLES],
         script=link_modules("report/assets/main.js"),
         data=page_data(plan),
     )
