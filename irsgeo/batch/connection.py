@@ -35,6 +35,8 @@ _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 0,  # `Cluster` tries again, and more fairly.
     "distributed.scheduler.worker-ttl": None,  # A laptop may sleep.
+    # Dask drops a dead worker for good unless it is back by then, and a busy machine is slow.
+    "distributed.deploy.lost-worker-timeout": "365d",
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,

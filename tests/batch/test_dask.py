@@ -68,7 +68,9 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(cascade, tmp_path, processes
     assert (tmp_path / "jobs/A/plan.json").stat().st_mtime_ns == first
 
 
-def test_a_job_that_keeps_killing_its_worker_fails_alone(cascade, tmp_path, processes):
+def test_a_job_that_keeps_killing_its_worker_fails_alone(cascade, tmp_path, processes, monkeypatch):
+    # As on a busy machine, a worker takes longer to start again than Dask would wait for it.
+    monkeypatch.setenv("DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT", "10ms")
     (processes.folder / "die-A").touch()
     run = processes.batch(cascade[0], "--workers", 2, "--out", tmp_path)
     code, _, errors = processes.finish(run)
