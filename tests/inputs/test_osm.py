@@ -7,7 +7,9 @@ import geopandas as gpd
 import pytest
 import shapely
 
+import irsgeo
 from irsgeo.errors import InputError
+from irsgeo.inputs import read_inputs
 from irsgeo.inputs.formats.sources import is_extract, read_layer
 from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Request
 from irsgeo.inputs.readers.buildings import read_buildings
@@ -107,3 +109,17 @@ def test_helsinki_has_the_bundled_buildings_and_the_trees_that_libosmium_counts(
         656,
         2302,
     )
+
+
+def test_helsinki_plans_from_its_extract_with_trees_and_streets(desk, helsinki_pbf):
+    hubs = desk.save("hubs.csv", "id,lon,lat,height_m\nStation,24.9440,60.1712,8\n")
+    files = {f"{section}__path": helsinki_pbf for section in ("buildings", "trees", "area")}
+    settings = {"hubs__path": hubs, "area__spacing_m": 20, "sites__max_distance_m": 100}
+    scenario = desk.scenario(files | settings)
+    inputs = read_inputs(scenario)
+    assert "OpenStreetMap contributors" in inputs.credit
+    assert codes(inputs.notices)["extract_window"].count > 0
+    assert len(inputs.trees) > 10
+    coverage = irsgeo.plan(scenario).to_dict()["coverage"]
+    assert coverage["unit"] == "m"
+    assert 0 < coverage["without_panels"] < coverage["with_panels"] <= coverage["total"]

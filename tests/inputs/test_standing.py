@@ -90,6 +90,21 @@ def test_only_plausible_columns_are_suggested(desk):
     assert [one.name for one in seen.numeric_columns] == ["B3"]
 
 
+@pytest.mark.parametrize(
+    ("tags", "height_m"),
+    [
+        ({"Bldg Hgt AGL (ft)": 100}, 30.48),
+        ({"Height of building [m]": 20, "Tree height": 9}, 20),
+        ({"Height AMSL": 520, "tower:height": 40, "maxheight": 4}, 12),
+        ({"height": [12.5, 9.0, 30.5]}, 30.5),
+        ({"levels": "(4, 5, 6)"}, 18),
+        ({"levels": "4,5"}, 13.5),
+    ],
+)
+def test_a_height_is_found_by_what_its_header_means(desk, tags, height_m):
+    assert desk.read([house(tags=tags)]).buildings["height_m"][0] == pytest.approx(height_m)
+
+
 def test_a_solid_is_named_as_a_mesh(desk):
     ring = box(0, 0)
     walls = [[[[*a, 0], [*b, 0], [*b, 9], [*a, 9], [*a, 0]]] for a, b in itertools.pairwise(ring)]

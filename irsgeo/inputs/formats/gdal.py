@@ -60,7 +60,10 @@ def explained(copy: Path, name: str, kind: str) -> Iterator[None]:
     except (RuntimeError, ValueError, LookupError) as error:
         if _MESH_TYPE.search(str(error)):
             raise InputError(f"{name} holds {MESHES}") from None
-        cause = " ".join(str(error).replace(str(copy), name).split()).partition("; It might")[0]
+        said = (
+            str(error).replace(str(copy), name).replace(str(copy.with_suffix("")), Path(name).stem)
+        )
+        cause = " ".join(said.split()).partition("; It might")[0]
         raise InputError(f"{name} cannot be read as a {kind}: {cause:.200}") from None
 
 

@@ -18,7 +18,9 @@ from irsgeo.inputs.formats.detection import MESHES
 from irsgeo.inputs.formats.geojson import Feature, layer_of
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.columns import key
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import LINE, POINT, POLYGON, Layer, Request
+from irsgeo.inputs.parsing.meanings import BUILDING_HEIGHT, HEIGHT_M
 from irsgeo.inputs.parsing.values import as_metres, as_number, is_blank
 from irsgeo.notices import Notice, counted
 
@@ -27,10 +29,6 @@ ALL_FOLDERS = "*"
 _DIMENSIONS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 _LOOSE_COMMA = re.compile(r" ?, ?")
 _ABOVE_GROUND = ("relativeToGround", "relativeToSeaFloor")
-_HEIGHT = re.compile(
-    r"^(a|b|antenna|pole|mast|building)?(height|hgt|agl|hoe?he|hauteur|hoogte|altura|altezza)"
-    r"(agl)?(m|ft|feet)?(agl)?$"
-)
 _ROW = re.compile(r"<tr\b[^<>]*>", re.IGNORECASE)
 _CELL = re.compile(r"<t[dh]\b[^<>]*>", re.IGNORECASE)
 _ROW_END = re.compile(r"</tr|</?table", re.IGNORECASE)
@@ -50,7 +48,7 @@ def read_kml(text: str, name: str, request: Request) -> Layer:
         shapes = [one for one in placemark.iter() if one.tag in _DIMENSIONS]
         wanted = [one for one in shapes if _DIMENSIONS[one.tag] in request.dimensions]
         properties = _properties(placemark)
-        if not any(_is_height(label, value) for label, value in properties.items()):
+        if not any(_is_height(*one, request.dimensions) for one in properties.items()):
             properties |= _heights(wanted)
             if any(_mode(one) == "absolute" for one in wanted):
                 at_altitude[folder].append(properties["name"] or "unnamed")
@@ -130,8 +128,10 @@ def _plain(markup: str) -> str:
     return " ".join(html.unescape(_TAG.sub("", markup)).split())
 
 
-def _is_height(label: str, value: Any) -> bool:
-    return bool(_HEIGHT.match(key(label))) and as_metres(value) > 0
+def _is_height(label: str, value: Any, dimensions: tuple[int, ...]) -> bool:
+    """Tell whether a column gives the height of a site, or of a building where those are read."""
+    meanings = (HEIGHT_M, BUILDING_HEIGHT) if POLYGON in dimensions else (HEIGHT_M,)
+    return any(one.rank(split(label)) is not None for one in meanings) and as_metres(value) > 0
 
 
 def _mode(shape: Element) -> str:

@@ -236,8 +236,6 @@ class Columns:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, list) and 1 < len(value) < 9 and set(map(type, value)) <= {str, int}:
-        return f"[{', '.join(map(str, value))}]"  # Merged features list their storeys so.
     if isinstance(value, np.number | np.bool_):
         return value.item()
     if isinstance(value, Decimal):
@@ -245,8 +243,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, bytes) and value[:1] in (b"\0", b"\1"):  # It may be WKB.
         return value.hex()
     is_list = isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
-    if is_list and len(value) in (2, 3) and all(abs(as_number(one)) >= 0 for one in value):
-        return f"[{as_number(value[0]):.12f}, {as_number(value[1]):.12f}]"  # A position.
+    if is_list and 1 < len(value) < 9 and all(abs(as_number(one)) >= 0 for one in value):
+        # A position, or the storeys of features that were merged.
+        return f"[{', '.join(f'{as_number(one):.12f}' for one in value)}]"
     # No other list is of use to us, but it must not pass for a missing value either.
     return "[…]" if isinstance(value, list | tuple | np.ndarray | bytes) else str(value)
 

@@ -24,6 +24,12 @@ HEIGHT_M = Meaning(
     last=known.SUPPORTS | words("max maximum total overall"),
     units=known.METRES,
 )
+BUILDING_HEIGHT = Meaning(
+    ("height",),
+    known.HEIGHTS - words("acl centerline centreline"),
+    FILLERS | words("building bldg structure total overall"),
+    units={unit: known.METRES[unit] for unit in ("m", "ft")},
+)
 ABOVE_ROOF_M = Meaning(
     ("above_roof_m",), words("arl"), _OF_A_SITE | known.HEIGHTS - {"agl"}, units=known.METRES
 )

@@ -13,8 +13,10 @@ from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.errors import InputError
 from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.fields import unit_of
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.limits import MAX_HEIGHT_M, MAX_LEVELS
-from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, is_blank
+from irsgeo.inputs.parsing.meanings import BUILDING_HEIGHT
+from irsgeo.inputs.parsing.values import UNIT_M, as_levels, as_metres, as_number, is_blank
 from irsgeo.inputs.readers.elevations import ELEVATIONS_M, are_elevations
 from irsgeo.scenario.surroundings import BuildingSettings
 
@@ -82,6 +84,9 @@ def read_heights(columns: Columns, settings: BuildingSettings, is_part: Bools) -
         return partial(_as_height_m, unit_m=UNIT_M[height_unit(name, settings)])
 
     heights = _chosen(columns, settings.height_column, "height_column", HEIGHT_COLUMNS)
+    heights = heights or [
+        one for one in columns.meaning(BUILDING_HEIGHT) if not split(one).namespace
+    ]
     storeys = _chosen(columns, settings.levels_column, "levels_column", LEVELS_COLUMNS)
     if settings.levels_column and not settings.height_column:
         heights = [name for name in heights if name not in storeys]
@@ -137,8 +142,8 @@ def _as_height_m(value: Any, unit_m: float) -> float:
 
 def _unlisted(value: Any) -> Any:
     """Write the lists that merged features leave, `['1', '2']` or `4,5,6`, as `4;5;6`."""
-    if type(value) is str and len(value) < 64 and _LIST_OF_NUMBERS.fullmatch(value):
-        return ";".join(re.findall(r"[\d.]+", value))
+    if type(value) is str and len(value) < 200 and _LIST_OF_NUMBERS.fullmatch(value):
+        return ";".join(f"{as_number(one):g}" for one in re.findall(r"[\d.]+", value))
     return value
 
 
