@@ -120,6 +120,6 @@ def test_helsinki_plans_from_its_extract_with_trees_and_streets(desk, helsinki_p
     assert "OpenStreetMap contributors" in inputs.credit
     assert codes(inputs.notices)["extract_window"].count > 0
     assert len(inputs.trees) > 10
-    coverage = irsgeo.plan(scenario).to_dict()["coverage"]
-    assert coverage["unit"] == "m"
-    assert 0 < coverage["without_panels"] < coverage["with_panels"] <= coverage["total"]
+    coverage = irsgeo.plan(scenario).coverage
+    assert coverage.unit == "m"
+    assert 0 < coverage.without_panels < coverage.with_panels <= coverage.total
