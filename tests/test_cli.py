@@ -88,6 +88,13 @@ def test_an_unserved_link_is_a_result_with_its_reason():
         (["evaluate", *FILES, "--panels", "ends.geojson"], "elements"),
         (["compare", *FILES, "--budget", "-1"], "budget.max_cost"),
         (["inspect", "line\nbreak.geojson"], "break.geojson"),
+        (["plan", *FILES, "--terminals", "more.csv"], "ends.geojson and more.csv"),
+        (["plan", *FILES, "--set", "terminals.path=more.csv"], "--terminals and --set"),
+        (["compare", *FILES, "--buildings", "more.gpkg"], "--buildings takes one file"),
+        (["demo", "--trees", "a.csv", "--trees", "b.csv"], "--trees takes one file"),
+        (["batch", "--hubs", "a.csv", "--hubs", "b.csv"], "--hubs takes one file"),
+        (["evaluate", *FILES, "--panels", "a.csv", "--panels", "b.csv"], "--panels takes one"),
+        (["demo", "--area", "town.geojson"], "Use --hubs"),
         (["paper", "--runs", "0"], "runs"),
     ],
 )
@@ -159,6 +166,7 @@ def test_compare_prints_its_three_tables():
     ended = irsgeo("compare", *FILES, "--budget", "100", "--budget", "5000")
     for row in (r"lpr-ga +1 +1", r"half +1 +1", r"100 +0 +0", r"5,000 +1 +1"):
         assert re.search(row, ended.out)
+    assert ended.out.startswith("town: 0 of 1 covered without panels\n\n    max_cost      covered")
     assert set(contents("maps/town")) == {"compare.csv", "compare.png"}
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import irsgeo
+from irsgeo.cli.file_flags import Files, with_file_flags
 from irsgeo.cli.interrupts import INTERRUPTED
 from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
 from irsgeo.cli.printing import say, say_notices, show
@@ -17,8 +18,11 @@ if TYPE_CHECKING:
     from irsgeo.scenario import Scenario
 
 
+@with_file_flags
 def batch(
     scenario: ScenarioFile = None,
+    *,
+    files: Files,
     workers: Annotated[
         int | None,
         typer.Option(metavar="N", help="Processes to plan in. By default, one for each core."),
@@ -34,8 +38,8 @@ def batch(
 
     Running it again does only what is missing or outdated.
     """
-    loaded = scenario_from(scenario, settings)
-    _refuse_swept(settings or [], loaded)
+    loaded = scenario_from(scenario, settings, files)
+    _refuse_swept([*(settings or []), *(f"{key}={file}" for key, file in files.items())], loaded)
     folder = folder_for(out, loaded.name)
     try:
         with progress_bar() as progress:

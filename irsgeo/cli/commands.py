@@ -10,16 +10,10 @@ import typer
 import irsgeo
 from irsgeo.cli.batch import batch
 from irsgeo.cli.diff import diff
-from irsgeo.cli.options import (
-    Buildings,
-    Out,
-    ScenarioFile,
-    Settings,
-    Terminals,
-    folder_for,
-    scenario_from,
-)
-from irsgeo.cli.printing import show, show_comparison
+from irsgeo.cli.file_flags import Files, only_file, with_file_flags
+from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
+from irsgeo.cli.printing import show
+from irsgeo.cli.summary import show_comparison
 from irsgeo.cli.writing import write_plan, writing_to
 
 if TYPE_CHECKING:
@@ -53,26 +47,27 @@ def _root(
 
 
 @app.command()
-def demo(out: Out = None, settings: Settings = None) -> None:
+@with_file_flags
+def demo(files: Files, out: Out = None, settings: Settings = None) -> None:
     """Plan 50 blocked links in central Helsinki."""
     from irsgeo.starter import DEMO_SETTINGS
 
-    _plan_and_write(scenario_from(None, settings, base=DEMO_SETTINGS), out)
+    base = dict(DEMO_SETTINGS)
+    if files.keys() & {"hubs.path", "area.path"}:  # The demo's own links need no hubs.
+        del base["terminals.path"]
+    _plan_and_write(scenario_from(None, settings, files, base), out)
 
 
 @app.command()
+@with_file_flags
 def plan(
-    scenario: ScenarioFile = None,
-    buildings: Buildings = None,
-    terminals: Terminals = None,
-    out: Out = None,
-    settings: Settings = None,
+    scenario: ScenarioFile = None, *, files: Files, out: Out = None, settings: Settings = None
 ) -> None:
     """Choose facades and panel sizes, and draw the map.
 
-    Give a scenario, or just --buildings and --terminals.
+    Give a scenario, or just --buildings with --terminals or --hubs.
     """
-    _plan_and_write(scenario_from(scenario, settings, buildings, terminals), out)
+    _plan_and_write(scenario_from(scenario, settings, files), out)
 
 
 def _plan_and_write(scenario: "Scenario", out: Path | None) -> None:
@@ -95,7 +90,7 @@ def inspect(
 ) -> None:
     """Say how a building file is read."""
     is_scenario = file.lower().endswith(".toml")
-    scenario = scenario_from(file if is_scenario else None, settings)
+    scenario = scenario_from(file if is_scenario else None, settings, {})
     source = (scenario.buildings.path if is_scenario else None) or file
     inspection = irsgeo.inspect_buildings(source, scenario)
     text = json.dumps(inspection.to_dict(), indent=2) if as_json else str(inspection)
@@ -104,14 +99,17 @@ def inspect(
 
 
 @app.command()
+@with_file_flags
 def evaluate(
-    panels: Annotated[str, typer.Option(metavar="FILE", help="Points with height_m and elements.")],
+    panels: Annotated[
+        list[str], typer.Option(metavar="FILE", help="Points with height_m and elements.")
+    ],
     scenario: ScenarioFile = None,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Check the outages by Monte Carlo too.")
     ] = False,
-    buildings: Buildings = None,
-    terminals: Terminals = None,
+    *,
+    files: Files,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where results go. By default, maps/<name>/evaluated."),
@@ -119,22 +117,23 @@ def evaluate(
     settings: Settings = None,
 ) -> None:
     """Judge panels that you placed or moved."""
-    loaded = scenario_from(scenario, settings, buildings, terminals)
+    placed, loaded = only_file("panels", panels), scenario_from(scenario, settings, files)
     # Beside the plan, whose panels.geojson is most often the input.
     folder = out or folder_for(None, loaded.name) / "evaluated"
-    judge = partial(irsgeo.evaluate, loaded, panels=panels, simulate=simulate)
-    write_plan(lambda progress: judge(progress=progress), loaded, folder, Path(panels))
+    judge = partial(irsgeo.evaluate, loaded, panels=placed, simulate=simulate)
+    write_plan(lambda progress: judge(progress=progress), loaded, folder, Path(placed))
 
 
 @app.command()
+@with_file_flags
 def compare(
     scenario: ScenarioFile = None,
     budgets: Annotated[
         list[float] | None,
         typer.Option("--budget", metavar="COST", help="A budget to try. Repeat for more."),
     ] = None,
-    buildings: Buildings = None,
-    terminals: Terminals = None,
+    *,
+    files: Files,
     out: Out = None,
     settings: Settings = None,
 ) -> None:
@@ -142,12 +141,12 @@ def compare(
     from irsgeo.report.folder import COMPARISON_NAMES
     from irsgeo.scenario.loading import input_files
 
-    loaded = scenario_from(scenario, settings, buildings, terminals)
+    loaded = scenario_from(scenario, settings, files)
     folder = folder_for(out, loaded.name)
     with writing_to(folder, COMPARISON_NAMES, input_files(loaded)) as progress:
         result = irsgeo.compare(loaded, budgets=budgets or None, progress=progress)
-        files = result.write(folder)
-    show_comparison(result, files)
+        written = result.write(folder)
+    show_comparison(result, written)
 
 
 app.command()(diff)

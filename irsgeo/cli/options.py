@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from irsgeo.cli.file_flags import Files
+from irsgeo.errors import InputError
 from irsgeo.output.names import folder_name
 
 if TYPE_CHECKING:
@@ -14,13 +16,6 @@ if TYPE_CHECKING:
 ScenarioFile = Annotated[
     str | None,
     typer.Argument(metavar="[SCENARIO]", help="A TOML file of settings.", show_default=False),
-]
-Buildings = Annotated[
-    str | None, typer.Option(metavar="FILE", help="The footprints, such as a GeoJSON file.")
-]
-Terminals = Annotated[
-    str | None,
-    typer.Option(metavar="FILE", help="The links' ends: two points, lines, or paired points."),
 ]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where results go. By default, maps/<name>.")
@@ -32,20 +27,19 @@ Settings = Annotated[
 
 
 def scenario_from(
-    file: str | None,
-    settings: list[str] | None,
-    buildings: str | None = None,
-    terminals: str | None = None,
-    base: dict[str, Any] | None = None,
+    file: str | None, settings: list[str] | None, files: Files, base: dict[str, Any] | None = None
 ) -> "Scenario":
     """Load the scenario that a command's arguments describe."""
     from irsgeo.scenario.loading import load_scenario, parse_override
 
-    given = {"buildings.path": buildings, "terminals.path": terminals}
-    if file is None and buildings:
-        given["name"] = Path(buildings).name.partition(".")[0] or None
-    overrides = {key: value for key, value in given.items() if value is not None}
-    return load_scenario(file, (base or {}) | overrides | dict(map(parse_override, settings or [])))
+    overrides = dict(map(parse_override, settings or []))
+    for key in files:
+        if overrides.get(key, files[key]) != files[key]:
+            flag = key.partition(".")[0]
+            raise InputError(f"--{flag} and --set {key} name different files. Leave one out.")
+    buildings = files.get("buildings.path") if file is None else None
+    name = buildings and Path(str(buildings)).name.partition(".")[0]
+    return load_scenario(file, (base or {}) | ({"name": name} if name else {}) | files | overrides)
 
 
 def folder_for(out: Path | None, name: str) -> Path:

@@ -1,21 +1,21 @@
 """Results on standard output; notices on standard error."""
 
-import math
 import re
 import sys
 from collections.abc import Iterable
-from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
-from irsgeo.notices import amount
+from irsgeo.notices import Notice
 
-if TYPE_CHECKING:
-    from irsgeo.notices import Notice
-    from irsgeo.planning.comparison import Comparison
-    from irsgeo.planning.plan import Plan
-    from irsgeo.results import SolverReport
-
-_REASONS_SHOWN, _SIMULATED_SHOWN = 3, 10
+# A note that lists features is routine, and one that does not tells of a guess. Except:
+_ROUTINE = (
+    *("heights", "area_indoors", "extract_window"),
+    *("raster_resampled", "terrain_holes", "terrain_blank"),
+)
+_NEWS = (
+    *("default_terminal_heights", "default_hub_heights", "site_height", "assumed_tree_height"),
+    *("simulated", "not_simulated", "edited_kept", "outdated_removed"),
+)
 
 
 def show(line: str = "", stream: TextIO | None = None) -> None:
@@ -28,76 +28,18 @@ def say(line: str) -> None:
     show(line, sys.stderr)
 
 
-def say_notices(notices: Iterable["Notice"]) -> None:
-    """Print what was skipped, repaired or assumed."""
+def say_notices(notices: Iterable[Notice], *, has_map: bool = True) -> None:
+    """Print the warnings, and the guesses that could sway a plan. Routine notes are counted."""
+    routine = 0
     for notice in notices:
-        say(f"{'Warning' if notice.level == 'warning' else 'Note'}: {notice.message}")
-
-
-def show_plan(plan: "Plan", files: list[Path]) -> None:
-    """Print a plan's totals, and where its map is."""
-    say_notices(plan.notices)
-    summary, links, budget = plan.summary, plan.links, plan.scenario.budget.max_cost
-    unserved = links[~links["status"].isin(["served", "direct"])]
-    others = unserved["status"].value_counts().sort_index()
-    show(plan.scenario.name)
-    show(
-        f"  Links   {summary.served:,} of {summary.links - summary.direct:,} served"
-        + "".join(f", {count:,} {status}" for status, count in others.items())
-        + (f", and {summary.direct:,} more direct" if summary.direct else "")
-    )
-    if len(links) == 1 and len(plan.paths):
-        log10_outage, margin_db = links["log10_outage"].iat[0], links["margin_db"].iat[0]
-        outage = "< 1e-12" if log10_outage < -12 else f"{10**log10_outage:.2g}"
-        show(
-            f"  Outage  {outage}"
-            + ("" if math.isnan(margin_db) else f", margin {margin_db:.1f} dB")
+        if notice.level == "warning":
+            say(f"Warning: {notice.message}")
+        elif notice.code in _ROUTINE or (notice.ids and notice.code not in _NEWS):
+            routine += 1
+        else:
+            say(f"Note: {notice.message}")
+    if routine:
+        say(
+            f"Note: {routine:,} routine note{'s' * (routine > 1)} on what was read, skipped or "
+            f"repaired: see {'the map, or ' * has_map}irsgeo inspect."
         )
-    existing = f" ({summary.existing:,} existing)" if summary.existing else ""
-    show(f"  Panels  {summary.panels:,}{existing}, with {summary.elements:,} elements")
-    show(f"  Cost    {amount(summary.cost)}" + ("" if budget is None else f" of {amount(budget)}"))
-    if plan.solver.algorithm != "evaluate":
-        solver = plan.solver
-        show(f"  Solver  {solver.algorithm}: {_ending(solver)}, in {solver.seconds:.2f} s")
-    if len(unserved) <= _REASONS_SHOWN:
-        for name, reason in zip(unserved["id"], unserved["reason"], strict=True):
-            show(f"  Why     {name}: {reason}")
-    else:
-        show("  Why     each link's reason is on the map and in links.csv")
-    if "simulated_outage" in links:
-        for link in links[links["simulated_outage"].notna()].head(_SIMULATED_SHOWN).itertuples():
-            show(
-                f"  Drawn   {link.id}: outage {link.simulated_low:.3g} to "
-                f"{link.simulated_high:.3g} (95%), against {10**link.log10_outage:.3g} computed"
-            )
-    show(f"Map: {files[0].parent / 'map.html'}")
-
-
-def show_comparison(comparison: "Comparison", files: list[Path]) -> None:
-    """Print each study as a table."""
-    say_notices(comparison.notices)
-    score = "served" if comparison.scenario.solve.objective == "serve" else "log10_outage"
-    formats = {
-        "max_cost": "{:,.0f}".format,
-        "cost": "{:,.0f}".format,
-        "log10_outage": "{:.2f}".format,
-        "gap": "{:.1%}".format,
-        "seconds": "{:.2f}".format,
-    }
-    for study, rows in comparison.table.groupby("study", sort=False):
-        columns = ["max_cost" if study == "budget" else study, score, "panels", "cost"]
-        table = rows[[*columns, "status", "gap", "seconds"]]
-        for line in table.to_string(
-            index=False, formatters=formats, na_rep="-", col_space=12
-        ).splitlines():
-            show(line)
-        show()
-    show(f"Table: {files[0]}")
-    show(f"Plot: {files[1]}")
-
-
-def _ending(solver: "SolverReport") -> str:
-    if solver.status == "optimal":
-        return "proven optimal"
-    ending = "stopped at the time limit" if solver.status == "time_limit" else solver.status
-    return ending if solver.gap is None else f"{ending}, gap {solver.gap:.1%}"

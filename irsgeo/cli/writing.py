@@ -9,8 +9,9 @@ import typer
 
 import irsgeo
 from irsgeo.cli.interrupts import INTERRUPTED
-from irsgeo.cli.printing import say, show_plan
+from irsgeo.cli.printing import say
 from irsgeo.cli.progress_bar import progress_bar
+from irsgeo.cli.summary import show_plan
 from irsgeo.errors import Interrupted
 from irsgeo.output import check_destination
 from irsgeo.output.lock import hold

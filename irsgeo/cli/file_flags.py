@@ -1,0 +1,60 @@
+"""The flags that name input files, declared once for every command that reads a scenario."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Annotated, Any, TypeAlias
+
+import typer
+
+from irsgeo.errors import InputError
+
+# Settings such as `hubs.path`. Files stay text, because a Path would make a URL a puzzling name.
+Files: TypeAlias = dict[str, str | list[str]]
+
+_FLAGS = {
+    "buildings": "The footprints, such as a GeoJSON file.",
+    "terminals": "The links' ends: two points, lines, or paired points. With hubs, customers.",
+    "hubs": "Base stations or sectors, which serve the customers or the area.",
+    "area": "The streets or polygons to cover from the hubs.",
+    "terrain": "A raster of the ground, or a folder of them. Repeat for more tiles.",
+    "trees": "Trees, rows and woods.",
+}
+
+
+def with_file_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the flags in the place of a command's argument `files`, which gets what they name."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        files: Files = {}
+        for flag in _FLAGS:
+            if given := list(dict.fromkeys(arguments.pop(flag) or [])):
+                are_tiles = flag == "terrain" and len(given) > 1
+                files[f"{flag}.path"] = given if are_tiles else only_file(flag, given)
+        command(files=files, **arguments)
+
+    parameters = []
+    for one in inspect.signature(command).parameters.values():
+        flags = map(_parameter, _FLAGS) if one.name == "files" else [one]
+        parameters += [flag.replace(kind=one.KEYWORD_ONLY) for flag in flags]
+    # Typer reads both.
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {one.name: one.annotation for one in parameters}
+    return run
+
+
+def only_file(flag: str, given: Sequence[str]) -> str:
+    """Return a flag's one file. Left to itself, a repeated flag would drop all but the last."""
+    if len(set(given)) > 1:
+        hint = " Base stations go in --hubs." if flag == "terminals" else ""
+        raise InputError(
+            f"--{flag} takes one file, and was given {' and '.join(dict.fromkeys(given))}. "
+            f"Merge them into one, or leave one out.{hint}"
+        )
+    return given[0]
+
+
+def _parameter(flag: str) -> inspect.Parameter:
+    option = Annotated[list[str] | None, typer.Option(metavar="FILE", help=_FLAGS[flag])]
+    return inspect.Parameter(flag, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)

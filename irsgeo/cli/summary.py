@@ -1,0 +1,155 @@
+"""What the terminal says of a plan, and of a comparison."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from irsgeo.cli.printing import say_notices, show
+from irsgeo.notices import amount
+
+if TYPE_CHECKING:
+    from irsgeo.results import ComparisonResult, Hint, PlanResult, SolverReport
+
+Lines: TypeAlias = Iterator[tuple[str, str]]
+
+_REASONS_SHOWN, _HINTS_SHOWN, _SIMULATED_SHOWN = 3, 3, 10
+_UNITS = {"links": "", "m": " m", "m2": " m²"}
+_ROUTES = {"line": "by a clear line", "wall": "off bare walls", "panel": "through panels"}
+_WALLS, _PLACEHOLDERS = ("walls_not_counted", "walls_relied_on"), "placeholder_costs"
+
+
+def show_plan(plan: "PlanResult", files: list[Path]) -> None:
+    """Print a plan's headline, its totals, what would help, and where its map is."""
+    say_notices(one for one in plan.notices if one.code not in (*_WALLS, _PLACEHOLDERS))
+    show(f"{plan.scenario.name}: {plan.coverage}")
+    for part in (_links, _routes, _totals, _reasons, _simulated, _hints):
+        for label, line in part(plan):
+            show(f"  {label:<8}{line}")
+    show(f"Map: {files[-1].parent / 'map.html'}")
+
+
+def show_comparison(comparison: "ComparisonResult", files: list[Path]) -> None:
+    """Print each study as a table, with the coverage against the budget first."""
+    say_notices(comparison.notices, has_map=False)
+    table, scenario = comparison.table, comparison.scenario
+    first, score = table.iloc[0], "log10_outage"
+    if scenario.solve.objective == "serve":
+        unit, score = _UNITS[first["unit"]], "covered"
+        show(
+            f"{scenario.name}: {first['without_panels']:,.0f} of {first['total']:,.0f}{unit} "
+            "covered without panels"
+        )
+        show()
+        table = table.assign(covered=table["with_panels"].map(f"{{:,.0f}}{unit}".format))
+    formats = {
+        "max_cost": "{:,.0f}".format,
+        "cost": "{:,.0f}".format,
+        "log10_outage": "{:.2f}".format,
+        "gap": "{:.1%}".format,
+        "seconds": "{:.2f}".format,
+    }
+    for study, varied in (("budget", "max_cost"), ("algorithm", "algorithm"), ("duplex", "duplex")):
+        columns = [varied, score, "panels", "cost", "status", "gap", "seconds"]
+        rows = table.loc[table["study"] == study, columns]
+        text = rows.to_string(index=False, formatters=formats, na_rep="-", col_space=12)
+        for line in (*text.splitlines(), ""):
+            show(line)
+    show(f"Table: {files[0]}")
+    show(f"Plot: {files[1]}")
+
+
+def _links(plan: "PlanResult") -> Lines:
+    summary, links = plan.summary, plan.links
+    others = links["status"][links["route"] == ""].value_counts().sort_index()
+    if summary.links > summary.direct:
+        yield (
+            "Links",
+            f"{summary.served:,} of {summary.links - summary.direct:,} served"
+            + "".join(f", {count:,} {status}" for status, count in others.items())
+            + (f", and {summary.direct:,} more direct" if summary.direct else ""),
+        )
+    if len(links) == 1 and len(plan.paths):
+        log10_outage, margin_db = links["log10_outage"].iat[0], links["margin_db"].iat[0]
+        outage = "< 1e-12" if log10_outage < -12 else f"{10**log10_outage:.2g}"
+        yield "Outage", outage + ("" if math.isnan(margin_db) else f", margin {margin_db:.1f} dB")
+
+
+def _routes(plan: "PlanResult") -> Lines:
+    points, unit = plan._backdrop.points, _UNITS[plan.coverage.unit]
+    sizes = (plan.links.assign(size=1) if points is None else points).groupby("route")["size"].sum()
+    used = [f"{sizes[route]:,.0f}{unit} {how}" for route, how in _ROUTES.items() if route in sizes]
+    if used:
+        yield "Routes", ", ".join(used)
+    yield from (("Walls", one.message) for one in plan.notices if one.code in _WALLS)
+
+
+def _totals(plan: "PlanResult") -> Lines:
+    summary, solver, budget = plan.summary, plan.solver, plan.scenario.budget.max_cost
+    existing = f" ({summary.existing:,} existing)" if summary.existing else ""
+    yield "Panels", f"{summary.panels:,}{existing}, with {summary.elements:,} elements"
+    cost = amount(summary.cost) + ("" if budget is None else f" of {amount(budget)}")
+    is_made_up = any(one.code == _PLACEHOLDERS for one in plan.notices)
+    yield "Cost", _in_currency(cost, plan) + " (placeholder prices)" * is_made_up
+    if solver.algorithm != "evaluate":
+        ending = _ending(solver)
+        if solver.status == "optimal" and (plan.links[["a_mount", "b_mount"]] != "").any(axis=None):
+            ending += " for the antenna spots that it chose"
+        yield "Solver", f"{solver.algorithm}: {ending}, in {solver.seconds:.2f} s"
+
+
+def _reasons(plan: "PlanResult") -> Lines:
+    unserved = plan.links[plan.links["route"] == ""]
+    if len(unserved) > _REASONS_SHOWN:
+        yield "Why", "each link's reason is on the map and in links.csv"
+    else:
+        yield from (("Why", f"{link.id}: {link.reason}") for link in unserved.itertuples())
+
+
+def _simulated(plan: "PlanResult") -> Lines:
+    links = plan.links
+    if "simulated_outage" in links:
+        for link in links[links["simulated_outage"].notna()].head(_SIMULATED_SHOWN).itertuples():
+            drawn = f"{link.simulated_low:.3g} to {link.simulated_high:.3g} (95%)"
+            yield (
+                "Drawn",
+                f"{link.id}: outage {drawn}, against {10**link.log10_outage:.3g} computed",
+            )
+
+
+def _hints(plan: "PlanResult") -> Lines:
+    for hint in plan.hints[:_HINTS_SHOWN]:
+        gains = []
+        if hint.coverage_gained:
+            unit = _UNITS[plan.coverage.unit]
+            gains.append(f"covers at least {hint.coverage_gained:,.0f}{unit} more")
+        if hint.cost_saved:
+            # Rounded down, since a hint is a promise.
+            saved = math.floor(hint.cost_saved) if hint.cost_saved >= 100 else hint.cost_saved
+            gains.append(f"saves at least {_in_currency(amount(saved), plan)}")
+        yield "Try", f"{hint.what}: {' and '.join(gains)}"
+        yield "", f"  {_as_flags(hint)}"
+
+
+def _as_flags(hint: "Hint") -> str:
+    """Write a hint's settings for a command line. Every shell takes double quotes."""
+    settings = (
+        f"{key}={value if isinstance(value, str) else json.dumps(value, separators=(',', ':'))}"
+        for key, value in hint.set.items()
+    )
+    return " ".join(
+        f"--set {one}" if re.fullmatch(r"[\w.=-]+", one) else f'--set "{one}"' for one in settings
+    )
+
+
+def _in_currency(cost: str, plan: "PlanResult") -> str:
+    return f"{cost} {plan.scenario.report.currency or ''}".rstrip()
+
+
+def _ending(solver: "SolverReport") -> str:
+    if solver.status == "optimal":
+        return "proven optimal"
+    ending = "stopped at the time limit" if solver.status == "time_limit" else solver.status
+    return ending if solver.gap is None else f"{ending}, gap {solver.gap:.1%}"
