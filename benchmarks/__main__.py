@@ -11,7 +11,9 @@ from benchmarks.timing import Comparison
 # The whole city comes first, while this process is still too small to add to its peak memory.
 NAMES = (
     "whole_city",
+    "coverage",
     "line_of_sight",
+    "wall_paths",
     "one_link",
     "many_links",
     "outage",

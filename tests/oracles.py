@@ -1,5 +1,6 @@
 """Slow, plain calculations that share no code with irsgeo."""
 
+import functools
 import math
 
 import numpy as np
@@ -43,6 +44,15 @@ def log_outage(u, elements):
         for low, high in ((0, min(real, width / 2)), (min(real, width / 2), width))
     )
     return min(peak + math.log(area / math.pi), 0)
+
+
+@functools.cache
+def largest_u(elements, target):
+    """The most that a path may need, and a panel still meet the target."""
+    mean = elements * math.pi / 4
+    return optimize.brentq(
+        lambda u: log_outage(u, elements) - math.log(target), mean / 2, mean * 0.99
+    )
 
 
 def path_u(radio, distances_m, cosines, edge_loss_db=0):

@@ -51,6 +51,21 @@ def settings(**overrides):
     return irsgeo.load_scenario(None, {k.replace("__", "."): v for k, v in overrides.items()})
 
 
+def quick(**overrides):
+    """As `settings`, without the hints, which take most of a small plan's time."""
+    return settings(report__hints=False, **overrides)
+
+
+def points(*rows, origin=ORIGIN, **columns):
+    """Hubs or customers from rows of (id, x, y, height)."""
+    ids, x, y, up = zip(*rows, strict=True)
+    return layer(shapely.points(x, y), origin, id=ids, height_m=up, **columns)
+
+
+def codes(plan):
+    return {notice.code: notice for notice in plan.notices}
+
+
 # A screen stands between the two ends, and both see the south wall of the mirror.
 SCREEN = ("screen", -4, -10, 4, 10, 20)
 MIRROR = ("mirror", -20, 40, 20, 55, 15)

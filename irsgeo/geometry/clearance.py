@@ -1,16 +1,20 @@
 """How closely legs pass the edges of buildings and the crests of hills."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints, Rows
 from irsgeo.geometry.city import City
+from irsgeo.geometry.raster import Raster
 from irsgeo.geometry.rays import ground_length_m, in_parts
 from irsgeo.geometry.terrain import ground_clearance
 
 # The ground is an edge only where it rises this far above the straight slope between the ends.
 _CREST_M = 0.05
+# A leg starts on its building. Within this distance, being near that is no lack of clearance.
+_LEAVING_M = 2.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,15 @@ class Legs(Rows):
         return np.sqrt(wavelength_m * (self.start.beyond_m + self.length_m + self.end.beyond_m)) / 2
 
 
+class _Near(NamedTuple):
+    """Legs with an obstacle each, and in rows the few places where that may be tightest."""
+
+    leg: Ints
+    building: Ints
+    fraction: Floats
+    gap_m: Floats
+
+
 def clearance(
     city: City, legs: Legs, wavelength_m: float, within_m: Floats
 ) -> tuple[Floats, Floats]:
@@ -59,18 +72,25 @@ def clearance(
         some = legs[part]
         length_m = some.length_m
         before_m, whole_m = some.start.beyond_m, some.start.beyond_m + length_m + some.end.beyond_m
-        for find in (_near_walls, _near_crests):
-            leg, fraction, gap_m = find(city, some, within_m[part])
+        found = [_near_walls(city, some, within_m[part])] if len(city.footprints) else []
+        if city.ground is not None:
+            found.append(_near_crests(city, city.ground, some, within_m[part]))
+        for leg, building, fraction, gap_m in found:
             at_m = before_m[leg] + fraction * length_m[leg]
             zone_m2 = wavelength_m * at_m * (1 - at_m / whole_m[leg])
             in_radii = gap_m / np.sqrt(np.maximum(zone_m2, 1e-18))
+            for end, away in ((some.start, fraction), (some.end, 1 - fraction)):
+                rows = np.flatnonzero(end.facade[leg] >= 0)
+                rows = rows[city.facades.building[end.facade[leg[rows]]] == building[rows]]
+                gap_m[:, rows] += np.where(
+                    away[:, rows] * length_m[leg[rows]] < _LEAVING_M, np.inf, 0
+                )
             np.minimum.at(metres[part], leg, gap_m.min(axis=0))
             np.minimum.at(radii[part], leg, in_radii.min(axis=0))
     return metres, radii
 
 
-def _near_walls(city: City, legs: Legs, within_m: Floats) -> tuple[Ints, Floats, Floats]:
-    """Return legs, and for each wall near one the few places where it may be tightest."""
+def _near_walls(city: City, legs: Legs, within_m: Floats) -> _Near:
     walls, start_m, end_m = city.walls, legs.start.xyz_m, legs.end.xyz_m
     flat_m, length_m = np.maximum(ground_length_m(start_m, end_m), 1e-9), legs.length_m
     leg, wall = city.corridors.along(start_m, end_m, within_m)
@@ -119,7 +139,7 @@ def _near_walls(city: City, legs: Legs, within_m: Floats) -> tuple[Ints, Floats,
     before, after = ((one.beyond_m / length_m.clip(1e-9))[leg] for one in (legs.start, legs.end))
     along = _tightest(side, over, before + cut0, 1 + after - cut0, cut1 - cut0)
     gap_m = np.hypot(side[0] + along * side[1], np.maximum(over[0] + along * over[1], 0))
-    return leg, cut0 + along * (cut1 - cut0), gap_m
+    return _Near(leg, walls.building[wall], cut0 + along * (cut1 - cut0), gap_m)
 
 
 def _tightest(
@@ -147,11 +167,9 @@ def _tightest(
     return np.fmin(np.fmax(places, 0), 1)
 
 
-def _near_crests(city: City, legs: Legs, within_m: Floats) -> tuple[Ints, Floats, Floats]:
-    if city.ground is None:
-        return np.empty(0, np.int64), np.empty((1, 0)), np.empty((1, 0))
+def _near_crests(city: City, ground: Raster, legs: Legs, within_m: Floats) -> _Near:
     start_m, end_m, length_m = legs.start.xyz_m, legs.end.xyz_m, legs.length_m
-    leg, fraction, gap_m = ground_clearance(city.ground, start_m, end_m, within_m)
+    leg, fraction, gap_m = ground_clearance(ground, start_m, end_m, within_m)
     up0_m, up1_m = (at[leg, 2] - city.ground_at(at[leg, 0], at[leg, 1]) for at in (start_m, end_m))
     at_m = fraction * length_m[leg]
     crest = (
@@ -159,4 +177,6 @@ def _near_crests(city: City, legs: Legs, within_m: Floats) -> tuple[Ints, Floats
         & (at_m >= legs.start.skip_m[leg])
         & (at_m <= (length_m - legs.end.skip_m)[leg])
     )
-    return leg[crest], fraction[None, crest], np.maximum(gap_m[None, crest], 0)
+    return _Near(
+        leg[crest], np.full(crest.sum(), -1), fraction[None, crest], gap_m[None, crest].clip(0)
+    )

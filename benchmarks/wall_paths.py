@@ -1,0 +1,89 @@
+"""Wall paths of 300 blocked links in Helsinki, against Sionna RT's path solver."""
+
+from typing import Any
+
+import numpy as np
+
+import irsgeo
+from benchmarks import sionna_scene
+from benchmarks.cities import helsinki
+from benchmarks.timing import Comparison, best_time
+from irsgeo.arrays import Floats
+from irsgeo.inputs import read_inputs
+from irsgeo.inputs.records import Inputs
+from irsgeo.planning.paths.survey import FreeSurvey, survey_free_paths
+from irsgeo.planning.paths.tracer import Tracer
+from irsgeo.planning.scene.demands import list_demands
+from irsgeo.planning.scene.scene import build_scene
+from irsgeo.planning.scene.terminals import place_terminals
+from irsgeo.progress import silent
+
+LINKS, RAYS, DEPTH = 300, 30_000, 2
+_LINKS_AT_ONCE = 10
+
+
+def run() -> list[Comparison]:
+    """Time both, and look for each of our paths among Sionna's."""
+    if not sionna_scene.is_installed():
+        return []
+    buildings, terminals = helsinki(LINKS)
+    scenario = irsgeo.load_scenario()
+    inputs = read_inputs(scenario, buildings=buildings, terminals=terminals)
+    ours_s, found = best_time(lambda: free_paths(inputs, scenario))
+    scene = sionna_scene.load(found.scene.city, scenario.radio.frequency_ghz)
+    ends_m = found.tracer.xyz_m[np.column_stack((found.demands.a, found.demands.b))]
+    their_paths(scene, ends_m[:_LINKS_AT_ONCE], RAYS)  # Its kernels are compiled on first use.
+    peer_s, theirs = best_time(lambda: their_paths(scene, ends_m, RAYS), 1)
+
+    walls, budget = found.walls, found.tracer.budget(found.walls).columns()
+    extra_db = scenario.walls.extra_loss_db * walls.bounces
+    gain_db = extra_db - budget["path_loss_db"] - budget["reflection_loss_db"]
+
+    def difference_db(row: int, paths: Floats) -> float:
+        same = paths[np.abs(paths[:, 0] - walls.length_m[row]) < 0.05]
+        return float(np.abs(same[:, 1] - gain_db[row]).min(initial=np.inf))
+
+    apart_db = np.array([difference_db(row, theirs[link]) for row, link in enumerate(walls.demand)])
+    at_first = int(np.isfinite(apart_db).sum())
+    # Sionna samples rays, so what it missed is sought again with more.
+    for row in np.flatnonzero(np.isinf(apart_db)):
+        again = their_paths(scene, ends_m[walls.demand[row], None], 3_000_000)
+        apart_db[row] = difference_db(row, again[0])
+    known = np.isfinite(apart_db)
+    if known.mean() < 0.97 or np.median(apart_db) > 0.1:
+        raise AssertionError(f"Sionna confirms only {known.sum()} of our {len(walls)} wall paths")
+    only_theirs = sum(len(paths) > 0 for paths in np.delete(np.array(theirs, object), walls.demand))
+    note = (
+        f"Of our {len(walls)} best paths it finds {at_first}, and {known.sum()} with more rays, "
+        f"within {apart_db[known].max():.2f} dB; it reflects {only_theirs} more links"
+    )
+    return [Comparison(f"Wall paths, {LINKS} links", "Sionna RT", ours_s, peer_s, 10, note)]
+
+
+def free_paths(inputs: Inputs, scenario: irsgeo.Scenario) -> FreeSurvey:
+    """Go from footprints to each link's best wall path, with its edge loss."""
+    scene = build_scene(inputs, scenario.terrain, scenario.trees)
+    terminals, _ = place_terminals(inputs, scene, scenario)
+    demands, _ = list_demands(inputs, terminals, scenario.solve, scenario.radio)
+    return survey_free_paths(inputs, Tracer(scene, terminals, scenario), demands, silent)
+
+
+def their_paths(scene: Any, ends_m: Floats, rays: int) -> list[Floats]:
+    """Return the length and the gain in dB of each reflected path of each link."""
+    from sionna import rt
+
+    solver, found = rt.PathSolver(), []
+    for first in range(0, len(ends_m), _LINKS_AT_ONCE):
+        some = ends_m[first : first + _LINKS_AT_ONCE].tolist()
+        for name in [*scene.transmitters, *scene.receivers]:
+            scene.remove(name)
+        for number, (a, b) in enumerate(some):
+            scene.add([rt.Transmitter(f"a{number}", a), rt.Receiver(f"b{number}", b)])
+        paths = solver(scene, max_depth=DEPTH, samples_per_src=rays, los=False, refraction=False)
+        amplitude = np.hypot(*(part.numpy()[:, 0, :, 0] for part in paths.a))
+        length_m = paths.tau.numpy() * 299_792_458.0
+        for link in range(len(some)):
+            real = amplitude[link, link] > 0
+            gain_db = 20 * np.log10(amplitude[link, link, real])
+            found.append(np.column_stack((length_m[link, link, real], gain_db)))
+    return found
