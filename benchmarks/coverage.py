@@ -125,11 +125,8 @@ def radio_map(file: Path) -> tuple[float, str]:
         "cell_size": [SPACING_M, SPACING_M],
     }
     solver = rt.RadioMapSolver()
-    peer_s, gain = best_time(
-        lambda: solver(
-            scene, samples_per_tx=RAYS, max_depth=DEPTH, refraction=False, **plane
-        ).path_gain.numpy()
-    )
+    options = {"samples_per_tx": RAYS, "max_depth": DEPTH, "refraction": False, **plane}
+    peer_s, gain = best_time(lambda: np.array(solver(scene, **options).path_gain))
     near = lines[lines.length_m < 100]  # Farther off, few of its rays fall into each cell.
     column, row = ((near.points_m[:, 1, :2] - low_m) // SPACING_M).astype(int).T
     theirs = gain[near.a - terminals.hubs[0], row, column].clip(1e-30)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from irsgeo.arrays import Floats, Ints, expand_ranges
 
@@ -35,9 +36,13 @@ class Corridors:
         run, across = expand_ranges(first, np.minimum(count, side))
         strip, across = strip[run] & (side - 1), across & (side - 1)
         column, row = np.where(is_steep[run], (across, strip), (strip, across))
+        # SciPy sorts by counting, which is several times as quick as NumPy here.
         cell = np.append(column * side + row, (side + row) * side + column)
-        start = np.append(0, np.cumsum(np.bincount(cell, minlength=2 * side * side)))
-        member = np.tile(segment[run], 2)[np.argsort(cell, kind="stable")]
+        pairs = np.ones(len(cell), bool), np.arange(len(cell) + 1, dtype=np.int32)
+        by_cell = csc_array(
+            (pairs[0], cell.astype(np.int32), pairs[1]), (2 * side**2, len(cell))
+        ).tocsr()
+        start, member = by_cell.indptr.astype(np.int64), np.tile(segment[run], 2)[by_cell.indices]
         return Corridors(cell_m, origin_m, side, start, member)
 
     def along(self, start_m: Floats, end_m: Floats, pad_m: Floats | float) -> tuple[Ints, Ints]:

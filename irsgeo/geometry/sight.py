@@ -72,11 +72,17 @@ class View(NamedTuple):
 
 
 def look_in_groups(
-    columns: Columns, terminals: Points, reach_m: float, top_m: Floats, wanted: Bools | None = None
+    columns: Columns,
+    terminals: Points,
+    reach_m: float,
+    top_m: Floats,
+    wanted: Bools | None = None,
+    bounce_top_m: Floats | None = None,
 ) -> Iterator[tuple[int, View]]:
     """Find what terminals see, within `reach_m` on the ground and up to each one's `top_m`.
 
-    Only the columns that are `wanted` are looked at; by default, all.
+    Only the columns that are `wanted` are looked at; by default, all. Walls are listed only with
+    `bounce_top_m`, the elevation up to which each terminal wants them; -inf for none.
 
     Yields:
         How many terminals are done, and what the latest few of them see.
@@ -98,7 +104,10 @@ def look_in_groups(
         places = terminal[view], wall[view], column if listed is None else listed[column]
         sight = _clear_columns(columns, group, places, views, horizon, reach_m, up_to_m)
         sight = replace(sight, terminal=sight.terminal + first)
-        return first + len(group), View(sight, terminal + first, wall)
+        mirrors = views[:0]
+        if bounce_top_m is not None:
+            mirrors = _facing_below(views, group, reach_m, bounce_top_m[first : first + size])
+        return first + len(group), View(sight, mirrors.terminal + first, mirrors.wall)
 
     return in_parallel(look, range(0, len(terminals), size))
 
@@ -134,6 +143,15 @@ def _walls_in_view(
     _hide_behind(horizon, far_views, terminals, top_m)
 
     return horizon, views[_may_show(horizon, views)].join(far_views[_may_show(horizon, far_views)])
+
+
+def _facing_below(
+    views: _WallViews, terminals: Points, reach_m: float, top_m: Floats
+) -> _WallViews:
+    """Keep the walls that may show below a lower top. Far fewer do, and pairs of them are tried."""
+    horizon = Horizon(len(terminals), reach_m * 1.0001)
+    _hide_behind(horizon, views, terminals, top_m)
+    return views[views.faces & (top_m > -np.inf)[views.terminal] & _may_show(horizon, views)]
 
 
 def _check_size(columns: Columns, terminal: Ints, building: Ints) -> None:

@@ -102,7 +102,13 @@ def hints_of(
         if amount >= 1 or saved > 0:
             exact = {"solve.algorithm": "exact"} if solve.algorithm != "exact" else {}
             hints.append(
-                Hint(one.change.what, one.change.settings | exact, links, math.floor(amount), saved)
+                Hint(
+                    one.change.what,
+                    one.change.settings | exact,
+                    links,
+                    math.floor(amount),
+                    float(saved),
+                )
             )
     return tuple(sorted(hints, key=lambda hint: (-hint.coverage_gained, -hint.cost_saved)))
 
@@ -175,7 +181,9 @@ def _survey_under(
         is_tried, is_built = np.isin(sight.terminal, ends), np.isin(sight.column, built_on)
         if change.looks_farther:
             rules = site_rules(survey.inputs, tracer)
-            seen = sweep(tracer, demands[tried], survey.columns, rules, silent).sight
+            seen = sweep(
+                tracer, demands[tried], survey.columns, rules, silent, for_walls=False
+            ).sight
             sight = sight[is_built & ~is_tried].join(seen).in_order()
         else:
             sight = sight[is_built | is_tried]

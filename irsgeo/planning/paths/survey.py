@@ -121,7 +121,15 @@ def survey_free_paths(
     on_facades = inputs.sites is None
     looking = demands[np.union1d(reflected, demands.planned) if on_facades else reflected]
     columns = cut_columns(tracer.scene.city, scenario.sites.spacing_m)
-    view: View = sweep(tracer, looking, columns, rules, progress, for_panels=on_facades)
+    view: View = sweep(
+        tracer,
+        looking,
+        columns,
+        rules,
+        progress,
+        for_panels=on_facades,
+        for_walls=len(reflected) > 0,
+    )
     progress("Tracing wall paths", 0, 0)
     walls = best_wall_paths(tracer, demands, reflected, view)
     demands = with_free_paths(tracer, demands, walls)

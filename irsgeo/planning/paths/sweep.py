@@ -28,6 +28,7 @@ def sweep(
     progress: Progress,
     *,
     for_panels: bool = True,
+    for_walls: bool = True,
 ) -> View:
     """Look from both ends of some demands. A customer looks only at columns that a hub sees."""
     terminals, settings = tracer.terminals, rules.placing
@@ -35,14 +36,21 @@ def sweep(
     hubs = terminals.hubs if is_free.any() else np.empty(0, np.int64)
     first = np.unique(np.concatenate((hubs, demands.a[~is_free], demands.b[~is_free])))
     customers = np.setdiff1d(demands.b[is_free], first)
-    top_m = _top_m(tracer, demands, hubs, rules)
+    top_m, bounce_top_m = _site_top_m(tracer, rules), _bounce_top_m(tracer, demands, hubs)
+    if for_walls:
+        top_m = np.maximum(top_m, bounce_top_m)
     found, done = [View(Sight.none(), first[:0], first[:0])], 0
 
     def look(from_: Ints, wanted: Bools | None) -> None:
         nonlocal done
         pairs = sum(len(view.sight) for view in found)
         views = look_in_groups(
-            columns, terminals[from_], settings.max_distance_m, top_m[from_], wanted
+            columns,
+            terminals[from_],
+            settings.max_distance_m,
+            top_m[from_],
+            wanted,
+            bounce_top_m[from_] if for_walls else None,
         )
         for count, (sight, terminal, wall) in views:
             found.append(
@@ -93,8 +101,8 @@ def refuse_above(count: int, limit: int, what: str) -> None:
         )
 
 
-def _top_m(tracer: Tracer, demands: Demands, hubs: Ints, rules: SiteRules) -> Floats:
-    """Return the elevation up to which each terminal must look."""
+def _site_top_m(tracer: Tracer, rules: SiteRules) -> Floats:
+    """Return the elevation up to which each terminal must look for sites."""
     city, terminals, heights_m = tracer.scene.city, tracer.terminals, rules.placing.heights_m
     smallest_m = rules.side_range_m(np.arange(len(city.footprints)))[0].max(initial=0)
     # A low wall's site may stand above the lowest listed height, by up to half a panel.
@@ -104,15 +112,18 @@ def _top_m(tracer: Tracer, demands: Demands, hubs: Ints, rules: SiteRules) -> Fl
     known = np.flatnonzero(terminals.status == "")
     x_m, y_m = terminals.x_m[known], terminals.y_m[known]
     top_m[known] += city.highest_ground_m(x_m, y_m, rules.placing.max_distance_m + 1)
-    if tracer.scenario.walls.max_bounces:
-        # A bounce is no higher than the higher end.
-        z_m, fixed = terminals.z_m, demands[demands.a != ANY_HUB]
-        customers = demands.b[demands.a == ANY_HUB]
-        for end, partner_m in (
-            (fixed.a, z_m[fixed.b]),
-            (fixed.b, z_m[fixed.a]),
-            (customers, z_m[hubs].max(initial=-np.inf)),
-            (hubs, z_m[customers].max(initial=-np.inf)),
-        ):
-            np.maximum.at(top_m, end, np.maximum(partner_m, z_m[end]))
+    return top_m
+
+
+def _bounce_top_m(tracer: Tracer, demands: Demands, hubs: Ints) -> Floats:
+    """Return the same for bounces, which are no higher than the higher end."""
+    z_m, fixed = tracer.terminals.z_m, demands[demands.a != ANY_HUB]
+    customers, top_m = demands.b[demands.a == ANY_HUB], np.full(len(z_m), -np.inf)
+    for end, partner_m in (
+        (fixed.a, z_m[fixed.b]),
+        (fixed.b, z_m[fixed.a]),
+        (customers, z_m[hubs].max(initial=-np.inf)),
+        (hubs, z_m[customers].max(initial=-np.inf)),
+    ):
+        np.maximum.at(top_m, end, np.maximum(partner_m, z_m[end]))
     return top_m
