@@ -36,7 +36,7 @@ def _surroundings(plan: PlanResult) -> Iterator[Omission]:
     elif scenario.trees.loss_db_per_m == 0:
         yield Omission("Trees", "They were given, but cost a path nothing.", True)
     else:
-        yield Omission("Trunks, wind and seasons", "Only the given crowns count, in full leaf.")
+        yield Omission("Trunks, wind and seasons", "Only the given crowns count, alike all year.")
     if scenario.radio.blockage_probability == 0:
         yield Omission("Vehicles and people", "Nothing that moves blocks a path.", True)
     else:

@@ -45,7 +45,7 @@ def test_it_opens_on_the_totals_notices_and_every_status(page, mixed_plan):
     assert "3 of 8 covered, up from 1 1 link by a clear line 2 by panels 5 unserved" in totals
     assert "Panels 2 1 new, limit 1" in totals
     assert (
-        f"Cost {mixed_plan.summary.cost:,.0f} placeholder prices of 5,000 Proven optimal" in totals
+        f"Cost {mixed_plan.summary.cost:,.0f} of 5,000 placeholder prices Proven optimal" in totals
     )
     page.click("#notices summary")
     notices = page.locator("#notices .note").all_inner_texts()

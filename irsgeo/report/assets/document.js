@@ -5,7 +5,7 @@ import { el, present, table } from "./dom.js";
 import { bearing, count, level, metres, money, number, position } from "./format.js";
 import { hostName } from "./model.js";
 import { data } from "./page.js";
-import { headline, hintList, keyFigures, verdict, wallNote } from "./outcome.js";
+import { headline, hintList, keyFigures, overload, verdict, wallNote } from "./outcome.js";
 import { rectangle } from "./panel_facts.js";
 import { named, panelSheet } from "./panel_sheet.js";
 import { airtime, covered, isArea, linkNoun, links, panels, summary } from "./summary.js";
@@ -35,7 +35,7 @@ export const sheetChoice = () =>
 /** The day of printing: the file itself holds no date, so that equal plans give equal bytes. */
 export const today = () => new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
 
-export const aboveMap = () => [el("div", {}, headline(), verdict()), keyFigures()];
+export const aboveMap = () => [el("div", {}, headline(), verdict(), overload()), keyFigures()];
 
 /** The rest of page one. @param {number} warnings How many there are. */
 export function belowMap(warnings) {
@@ -104,7 +104,7 @@ function panelSchedule() {
     isArea ? covered(panel.serves) : number(panel.serves),
     panel.existing ? "existing" : money(panel.cost),
   ];
-  const headings = ["Panel", "Building", "Position", "Kind", "#Height", "#Azimuth"];
+  const headings = ["Panel", "Building", "Position", "Product or size", "#Height", "#Azimuth"];
   const remarks = [
     panels.some((panel) => panel.assumed_height) &&
       "* The building's height is assumed: check it on site.",

@@ -1,7 +1,7 @@
 // What the plan covers and costs, how sure that is, and what would help: on screen and on paper.
 
 import { el, figure, present } from "./dom.js";
-import { money, number, outage } from "./format.js";
+import { count, money, number, outage } from "./format.js";
 import { data } from "./page.js";
 import { covered, isArea, linkNoun, links, panels, price, summary } from "./summary.js";
 import { STATUSES } from "./theme.js";
@@ -10,7 +10,13 @@ const UNCOVERED_GREY = "#c5ccd5";
 
 /** The whole, cut up by how it is covered. */
 function shares() {
-  const { total, without_panels, with_panels } = summary.coverage;
+  // Rounded first, so that the parts add up to the headline's figures.
+  const { coverage } = summary;
+  const [total, without_panels, with_panels] = [
+    coverage.total,
+    coverage.without_panels,
+    coverage.with_panels,
+  ].map(Math.round);
   const byWall = links.filter((link) => link.route === "wall").length;
   const free = isArea ? "with no panel" : "by a clear line";
   return [
@@ -22,11 +28,11 @@ function shares() {
 }
 
 export function headline() {
-  const [achieved, ...words] = summary.headline.split(" ");
+  const [achieved, whole, gain] = summary.headline.split(/(?= of | up from )/);
   const only = links.length === 1 && links[0].paths.length > 0 && links[0];
   const parts = shares();
   return [
-    el("p.headline", {}, el("strong", {}, achieved), ` ${words.join(" ")}`),
+    el("p.headline", {}, el("strong", {}, achieved), whole, gain && [" ", el("span", {}, gain.trim())]),
     el(
       "div.status-bar",
       { "aria-hidden": "true" },
@@ -88,7 +94,7 @@ export function keyFigures() {
       number(elements),
       againstLimit(elements, newElements, max_total_elements, number),
     ),
-    figure("Cost", costValue(cost), placeholderMark(), againstLimit(cost, cost, max_cost, money)),
+    figure("Cost", costValue(cost), againstLimit(cost, cost, max_cost, money), placeholderMark()),
   );
 }
 
@@ -124,6 +130,16 @@ export function verdict() {
   const [words, why] = verdictWords();
   const selector = words.startsWith("Proven") ? "p.verdict.proven" : "p.verdict";
   return el(selector, {}, el("strong", {}, words), `: ${why}`);
+}
+
+/** The headline counts links one at a time, so it must be said if they do not fit together. */
+export function overload() {
+  const [hubs, shared] = [summary.hubs, panels].map(
+    (some) => some.filter((one) => (one.airtime ?? 0) > 1).length,
+  );
+  const which = present([hubs && count(hubs, "hub"), shared && count(shared, "panel")]);
+  const words = `Overloaded: ${which.join(" and ")} cannot carry all the wanted rates at once.`;
+  return which.length > 0 && el("p.verdict.caution", {}, words);
 }
 
 /** Text in which each setting, as `walls.rely = true`, is set apart. @param {string} text */

@@ -5,7 +5,7 @@ import { sheetChoice } from "./document.js";
 import { byId, el, fill, present } from "./dom.js";
 import { count, number } from "./format.js";
 import { plan } from "./model.js";
-import { headline, hintList, keyFigures, verdict, wallNote } from "./outcome.js";
+import { headline, hintList, keyFigures, overload, verdict, wallNote } from "./outcome.js";
 import { data } from "./page.js";
 import { STATUSES } from "./theme.js";
 
@@ -29,6 +29,7 @@ export function showTotals() {
     headline(),
     keyFigures(),
     verdict(),
+    overload(),
     wallNote(),
     hints && [el("h3", {}, "What would help"), hints],
     sheetChoice(),
