@@ -161,6 +161,16 @@ def test_an_area_is_told_in_metres_with_its_hubs(page_of):
     assert "Unserved" not in text(page, "#schedule")
 
 
+def test_a_panel_that_only_helps_still_serves_its_link(page_of):
+    plan = irsgeo.plan(
+        towns.settings(radio__blockage_probability=0.002, report__hints=False),
+        buildings=towns.boxes(towns.SCREEN, towns.MIRROR, ("south", -20, -55, 20, -40, 15)),
+        terminals=towns.links(towns.ACROSS),
+    )
+    sheets = printed(page_of(plan)).locator(".panel-sheet").all_text_contents()
+    assert ["1 link, with other panels" in sheet for sheet in sheets] == [True, True]
+
+
 def test_overloaded_panels_are_named_beside_the_headline(page_of, turned_plan):
     page = page_of(
         dataclasses.replace(turned_plan, panels=turned_plan.panels.assign(airtime=1.001))
@@ -179,6 +189,8 @@ def test_hundreds_of_links_and_panels_print_in_few_pages(page_of, mixed_plan):
     page = page_of(dataclasses.replace(mixed_plan, links=links, panels=panels))
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 7
     schedule = text(printed(page), "#schedule")
+    assert "No room for the labels" in text(page, "#unlabelled")
+    assert page.locator("#schedule").bounding_box()["y"] <= LETTER_ROOM_PX
     assert "300 links: No place for a panel is in sight of both ends." in schedule
     assert schedule.count("No site is in sight of both terminals") == 1
     assert set(links["id"][3:]) <= set(re.findall(r"\w+", text(page, ".unserved")))

@@ -22,5 +22,7 @@ export const omissionList = () =>
   el(
     "ul.omissions",
     {},
-    summary.omissions.map(({ name, detail }) => el("li", {}, el("strong", {}, `${name}. `), detail)),
+    summary.omissions.map(({ name, detail }) =>
+      el("li", {}, el("strong", {}, `${name}. `), detail),
+    ),
   );

@@ -6,19 +6,16 @@ import { bearing, count, level, metres, money, number, position } from "./format
 import { hostName } from "./model.js";
 import { data } from "./page.js";
 import { headline, hintList, keyFigures, overload, verdict, wallNote } from "./outcome.js";
-import { rectangle } from "./panel_facts.js";
-import { named, panelSheet } from "./panel_sheet.js";
-import { airtime, covered, isArea, linkNoun, links, panels, summary } from "./summary.js";
-import { statusBadge } from "./theme.js";
+import { rectangle, servingPaths } from "./panel_facts.js";
+import { panelSheet } from "./panel_sheet.js";
+import { freeLinks, unservedLinks } from "./printed_links.js";
+import { airtime, covered, isArea, panels, summary } from "./summary.js";
 
 /** @typedef {import("./summary.js").Row} Row */
 
 // With more panels than this, sheets are printed only on request.
 const MOST_SHEETS = 90;
 const SHEETS_A_PAGE = 3;
-// A cause with so few links has room for each one's own reason.
-const MOST_REASONS = 3;
-const MOST_LINKS_NAMED = 300;
 
 const wantsSheets = el("input", { type: "checkbox", id: "all-sheets" });
 
@@ -101,7 +98,7 @@ function panelSchedule() {
     metres(panel.height_m),
     bearing(panel.azimuth_deg) +
       (panel.turn_deg ? ` (${panel.turn_deg > 0 ? "+" : ""}${number(panel.turn_deg, 1)}°)` : ""),
-    isArea ? covered(panel.serves) : number(panel.serves),
+    isArea ? covered(panel.serves) : number(servingPaths(panel).length),
     panel.existing ? "existing" : money(panel.cost),
   ];
   const headings = ["Panel", "Building", "Position", "Product or size", "#Height", "#Azimuth"];
@@ -130,7 +127,15 @@ function sheets() {
 function hubTable() {
   const hasAirtime = summary.hubs.some((hub) => hub.airtime != null);
   const amount = isArea ? covered : number;
-  const headings = ["Hub", "Position", "#Height", "Sector", "#EIRP", "#Serves", "#Of that, by panels"];
+  const headings = [
+    "Hub",
+    "Position",
+    "#Height",
+    "Sector",
+    "#EIRP",
+    "#Serves",
+    "#Of that, by panels",
+  ];
   const row = (/** @type {import("./summary.js").Hub} */ hub) => [
     hub.id,
     position(hub.lat, hub.lon),
@@ -141,7 +146,9 @@ function hubTable() {
     level(hub.eirp_dbm, "dBm"),
     amount(hub.serves),
     amount(hub.serves_by_panel),
-    ...(hub.airtime == null ? [] : [el(hub.airtime > 1 ? "strong.caution" : "span", {}, airtime(hub.airtime))]),
+    ...(hub.airtime == null
+      ? []
+      : [el(hub.airtime > 1 ? "strong.caution" : "span", {}, airtime(hub.airtime))]),
   ];
   return section(
     "hubs",
@@ -150,76 +157,6 @@ function hubTable() {
     summary.hubs.map((hub) => hub.reason && el("p.caution", {}, hub.reason)),
   );
 }
-
-/** @param {Row[]} some */
-const linkNames = (some) =>
-  named(
-    some.map((link) => link.id + (link.assumed_height ? "*" : "")),
-    MOST_LINKS_NAMED,
-  );
-
-const assumedRemark = (/** @type {Row[]} */ some) =>
-  some.some((link) => link.assumed_height) &&
-  el("p.remark", {}, "* Rests on an assumed building height: check it on site.");
-
-function withNoPanel() {
-  const direct = links.filter((link) => link.status === "direct");
-  const rows = [
-    ["line", "By a clear line"],
-    ["wall", "By a bare wall, to check on site"],
-  ].flatMap(([route, words]) => {
-    const some = direct.filter((link) => link.route === route);
-    return some.length ? [[words, number(some.length), linkNames(some)]] : [];
-  });
-  return (
-    rows.length > 0 &&
-    section("lists", "Covered with no panel", table(["How", "#Count", "Which"], rows), assumedRemark(direct))
-  );
-}
-
-/**
- * A remedy, in its hint's words if it has one.
- * @param {string} setting
- * @param {number} place Among the remedies of its links.
- */
-function remedy(setting, place) {
-  const hint = summary.hints.find(({ settings }) => settings.join(" and ").startsWith(setting));
-  const words = hint && (place ? hint.what[0].toLowerCase() + hint.what.slice(1) : hint.what);
-  return el("div", {}, place > 0 && "or ", words || el("code", {}, setting));
-}
-
-/** @param {import("./summary.js").Cause} group */
-function cause({ status, cause, parts }) {
-  const all = parts.flatMap(({ rows }) => rows.map((row) => links[row]));
-  const otherwise = status === "not_selected" ? "That panel" : "No change was found";
-  const byRemedy = (/** @type {import("./summary.js").Part} */ { remedies, rows }) => [
-    remedies.length ? remedies.map(remedy) : otherwise,
-    number(rows.length),
-    linkNames(rows.map((row) => links[row])),
-  ];
-  return el(
-    "div.cause",
-    {},
-    el("h3", {}, statusBadge(status), `${count(all.length, linkNoun)}: ${cause}`),
-    all.length <= MOST_REASONS
-      ? all.map((link) => el("p.reason", {}, el("strong", {}, linkNames([link])), link.reason))
-      : [
-          el("p.remark", {}, `For example, ${all[0].id}: ${all[0].reason}`),
-          parts[0].remedies.length
-            ? table(["What could help", "#Count", "Which"], parts.map(byRemedy))
-            : el("p.names", {}, linkNames(all)),
-        ],
-  );
-}
-
-const unserved = () =>
-  section(
-    "lists.unserved",
-    `Unserved ${linkNoun}s, by cause`,
-    summary.unserved.map(cause),
-    assumedRemark(links.filter((link) => link.isUnserved)),
-    el("p.remark", {}, "Each one's own reason is on the map, and in links.csv."),
-  );
 
 /**
  * All that follows page one.
@@ -230,8 +167,8 @@ export const laterPages = (warnings, notices) => [
   summary.materials.length > 0 && billOfMaterials(),
   panels.length > 0 && [panelSchedule(), sheets()],
   summary.hubs.length > 0 && hubTable(),
-  withNoPanel(),
-  summary.unserved.length > 0 && unserved(),
+  freeLinks(),
+  unservedLinks(),
   summary.hints.length > 0 &&
     section(
       "whole",

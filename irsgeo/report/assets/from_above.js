@@ -1,4 +1,4 @@
-// A panel on its wall as seen from above, with the street below: the same way round as its elevation.
+// A panel on its wall from above, with the street below: the same way round as its elevation.
 
 import { el, svg } from "./dom.js";
 import { bearing, number } from "./format.js";

@@ -2,6 +2,7 @@
 
 import { el, svg } from "./dom.js";
 import { plan } from "./model.js";
+import { servingPaths } from "./panel_facts.js";
 import { PANEL_ARROW, PANEL_DIAMOND, PANEL_YELLOW } from "./theme.js";
 import { PACKED_ZOOM } from "./unpack.js";
 
@@ -17,7 +18,8 @@ const MOST_PATHS = 12;
 
 /** @param {import("./panel_facts.js").Panel} panel */
 export function locator(panel) {
-  const metresPerUnit = (EQUATOR_M * Math.cos((panel.lat * Math.PI) / 180)) / 2 ** (PACKED_ZOOM + 8);
+  const metresPerUnit =
+    (EQUATOR_M * Math.cos((panel.lat * Math.PI) / 180)) / 2 ** (PACKED_ZOOM + 8);
   const scale = (WIDTH / ACROSS_M) * metresPerUnit;
   const [min, max] = [-0.5, 0.5].map((side) => ({
     x: panel.x + (side * WIDTH) / scale,
@@ -32,16 +34,15 @@ export function locator(panel) {
   for (let shape = 0; shape < shapes.length; shape++) {
     if (!shapes.meets(shape, min, max)) continue;
     const d = shapes.rings(shape).map((ring) => `${line(ring)}z`);
-    footprints.push(svg("path", { class: hosts.includes(shape) ? "host" : "other", d: d.join("") }));
+    footprints.push(
+      svg("path", { class: hosts.includes(shape) ? "host" : "other", d: d.join("") }),
+    );
   }
-  /** @type {{ isMain: boolean, points: Point[] }[]} */
-  const paths = panel.paths;
   const drawing = svg(
     "svg",
     { class: "locator", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "Map" },
     footprints,
-    paths
-      .filter((path) => path.isMain)
+    servingPaths(panel)
       .slice(0, MOST_PATHS)
       .map((path) => svg("path", { class: "ray", d: line(path.points) })),
     panel.facade && svg("path", { class: "facade", d: line(panel.facade.points) }),

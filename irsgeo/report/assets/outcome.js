@@ -23,7 +23,11 @@ function shares() {
     { amount: without_panels - byWall, words: free, colour: STATUSES.direct.colour },
     { amount: byWall, words: "by a bare wall", colour: "#7fc3ae" },
     { amount: with_panels - without_panels, words: "by panels", colour: STATUSES.served.colour },
-    { amount: total - with_panels, words: isArea ? "not covered" : "unserved", colour: UNCOVERED_GREY },
+    {
+      amount: total - with_panels,
+      words: isArea ? "not covered" : "unserved",
+      colour: UNCOVERED_GREY,
+    },
   ].filter(({ amount }) => amount > 0);
 }
 
@@ -32,11 +36,19 @@ export function headline() {
   const only = links.length === 1 && links[0].paths.length > 0 && links[0];
   const parts = shares();
   return [
-    el("p.headline", {}, el("strong", {}, achieved), whole, gain && [" ", el("span", {}, gain.trim())]),
+    el(
+      "p.headline",
+      {},
+      el("strong", {}, achieved),
+      whole,
+      gain && [" ", el("span", {}, gain.trim())],
+    ),
     el(
       "div.status-bar",
       { "aria-hidden": "true" },
-      parts.map(({ amount, colour }) => el("span", { style: `flex:${amount};background:${colour}` })),
+      parts.map(({ amount, colour }) =>
+        el("span", { style: `flex:${amount};background:${colour}` }),
+      ),
     ),
     el(
       "p.remark.shares",
@@ -111,7 +123,8 @@ function verdictWords() {
   const within = `within ${number(Math.ceil(1e4 * gap - 1e-6) / 100, 2)}%`;
   const proven = {
     cost: `${within} of the lowest cost for ${most}`,
-    weight: gap > 0 ? `${within} of ${most} possible` : `with ${most}, perhaps not at the lowest cost`,
+    weight:
+      gap > 0 ? `${within} of ${most} possible` : `with ${most}, perhaps not at the lowest cost`,
     other: `${within} of the optimum`,
   }[summary.gap_stage ?? "other"];
   if (status === "feasible" && algorithm === "exact" && gap != null) {

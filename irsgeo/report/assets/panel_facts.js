@@ -19,20 +19,29 @@ function grid(panel) {
   return listed && `${number(listed.rows)} rows of ${number(listed.columns)}`;
 }
 
-/** How far out a turned panel's centre must be, rounded up to clear the wall. @param {Panel} panel */
+/** How far out a turned panel's centre must be, rounded up. @param {Panel} panel */
 function standOff({ width_m, turn_deg }) {
   const least_m = (width_m / 2) * Math.abs(Math.sin((turn_deg * Math.PI) / 180));
   return `${measure(Math.ceil(100 * least_m) / 100, "m", 2, 2)} or more`;
 }
 
-/** A link that needs several panels is counted for its strongest. @param {Panel} panel */
+/**
+ * The paths by which it serves a link, alone or with other panels.
+ * @param {Panel} panel
+ * @returns {Record<string, any>[]}
+ */
+export const servingPaths = (panel) =>
+  panel.paths.filter((/** @type {any} */ path) => path.isMain && path.link.status === "served");
+
+/** @param {Panel} panel */
 function service(panel) {
   if (isArea) return covered(panel.serves);
-  const using = panel.paths.filter(
-    (/** @type {any} */ path) => path.isMain && path.link.status === "served",
-  );
-  const helped = using.length - panel.serves;
-  return covered(panel.serves) + (helped > 0 ? `, and helps ${number(helped)} more` : "");
+  const paths = servingPaths(panel);
+  const shared = paths.filter((path) =>
+    path.link.paths.some((/** @type {any} */ other) => other.isMain && other !== path),
+  ).length;
+  const some = shared < paths.length ? `${number(shared)} ` : "";
+  return covered(paths.length) + (shared > 0 ? `, ${some}with other panels` : "");
 }
 
 /** Pairs for `facts`. @param {Panel} panel */

@@ -7,7 +7,7 @@ import { fromAbove } from "./from_above.js";
 import { locator } from "./locator.js";
 import { hostName } from "./model.js";
 import { placeholderMark } from "./outcome.js";
-import { panelFacts, rectangle } from "./panel_facts.js";
+import { panelFacts, rectangle, servingPaths } from "./panel_facts.js";
 import { price } from "./summary.js";
 
 const MOST_LINKS_NAMED = 16;
@@ -21,16 +21,15 @@ const inOrder = new Intl.Collator("en", { numeric: true }).compare;
  * @param {number} most
  */
 export const named = (names, most) => [
-  names.slice(0, most).map((name, i) => [el("span.name", {}, name + (i < names.length - 1 ? "," : "")), " "]),
+  names
+    .slice(0, most)
+    .map((name, i) => [el("span.name", {}, name + (i < names.length - 1 ? "," : "")), " "]),
   names.length > most && `and ${number(names.length - most)} more`,
 ];
 
 /** @param {import("./panel_facts.js").Panel} panel */
 export function panelSheet(panel) {
-  /** @type {{ isMain: boolean, link: import("./summary.js").Row }[]} */
-  const paths = panel.paths;
-  const links = paths
-    .filter((path) => path.isMain && path.link.status === "served")
+  const links = servingPaths(panel)
     .map(({ link }) => link.id + (link.margin_db == null ? "" : ` (${gain(link.margin_db)})`))
     .sort(inOrder);
   return el(
@@ -40,20 +39,30 @@ export function panelSheet(panel) {
       "header",
       {},
       el("h3", {}, panel.id, " ", el("span", {}, hostName(panel))),
-      el("p", {}, panel.existing ? "Already up" : [placeholderMark(), " ", el("strong", {}, price(panel.cost))]),
+      el(
+        "p",
+        {},
+        panel.existing
+          ? "Already up"
+          : [placeholderMark(), " ", el("strong", {}, price(panel.cost))],
+      ),
     ),
     el(
       "div.drawings",
       {},
       locator(panel),
-      panel.facade && [panel.along_m != null && elevation(panel, TALLEST_WALL_PX), fromAbove(panel)],
+      panel.facade && [
+        panel.along_m != null && elevation(panel, TALLEST_WALL_PX),
+        fromAbove(panel),
+      ],
     ),
     facts(
       ["Size", `${rectangle(panel)}, ${count(panel.elements, "element")}`],
       ["Height", `${metres(panel.height_m)} to its centre`],
       ...panelFacts(panel),
     ),
-    links.length > 0 && el("p.remark", {}, "Used by, with their margins: ", named(links, MOST_LINKS_NAMED)),
+    links.length > 0 &&
+      el("p.remark", {}, "Used by, with their margins: ", named(links, MOST_LINKS_NAMED)),
     panel.assumed_height &&
       el("p.caution", {}, "The building's height is assumed: check that the wall is high enough."),
   );
