@@ -16,6 +16,7 @@ NAMES = (
     "wall_paths",
     "one_link",
     "many_links",
+    "dense_choices",
     "outage",
     "map_page",
     "batch_workers",

@@ -19,7 +19,7 @@ PEER = "HiGHS on the whole model"
 def run() -> list[Comparison]:
     """Time Helsinki with and without a budget, and a tiled city at two sizes."""
     problem = helsinki_serve_problem(1000, {})
-    free, choice = _beside_highs("1,000 links, proven optimum, no budget", problem, goal=4)
+    free, choice = _beside_highs("1,000 links, proven optimum, no budget", problem, goal=15)
     tight = replace(problem, limits=Limits(max_cost=choice.details["cost"] / 2))
     bound, _ = _beside_highs("1,000 links, proven optimum, half the money", tight, goal=None)
 
@@ -57,11 +57,12 @@ def _beside_highs(
     return Comparison(work, PEER, ours_s, peer_s, goal, note), choice
 
 
-def whole_model(problem: ServeProblem) -> tuple[float, float]:
+def whole_model(problem: ServeProblem, gap: float = 0.0) -> tuple[float, float]:
     """Return the most weight and its lowest cost, by the textbook model, for one panel a facade.
 
     The peer has only the options with some share, its default settings but for a zero gap, and
-    the first stage's plan as the start of the second.
+    the first stage's plan as the start of the second. With a `gap`, it stops once the weight is
+    proven within that.
     """
     candidates = problem.candidates
     options = candidates.options()
@@ -83,7 +84,7 @@ def whole_model(problem: ServeProblem) -> tuple[float, float]:
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_rel_gap", gap / (1 - gap))  # Its gap is a part of the plan.
     columns = np.arange(count + links)
     highs.addVars(len(columns), np.zeros(len(columns)), np.ones(len(columns)))
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
@@ -101,5 +102,7 @@ def whole_model(problem: ServeProblem) -> tuple[float, float]:
 
     first = optimum(np.append(np.zeros(count), -problem.weight))
     weight = problem.weight @ first[count:]
+    if gap:
+        return weight, cost @ first[:count]
     highs.addRow(weight, np.inf, links, columns[count:], problem.weight)
     return weight, cost @ optimum(np.append(cost, np.zeros(links)), first)[:count]

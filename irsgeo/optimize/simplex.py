@@ -104,7 +104,15 @@ class Simplex:
 
     def solve(self, cutoff: float, deadline: float) -> Vertex:
         """Find the optimum, or stop at a bound above `cutoff`."""
-        status = self._run(cutoff, deadline)
+        vertex = self._vertex(self._run(cutoff, deadline))
+        if vertex.x is None and vertex.bound <= cutoff and time.monotonic() < deadline:
+            # HiGHS stopped at a bound that its duals do not bear out, or it lost its way.
+            if self._highs.getModelStatus() != _Status.kObjectiveBound:
+                self._highs.clearSolver()
+            vertex = self._vertex(self._run(math.inf, deadline))
+        return vertex
+
+    def _vertex(self, status: object) -> Vertex:
         solution = self._highs.getSolution()
         if status == _Status.kInfeasible or not solution.dual_valid:
             bound = math.inf if status == _Status.kInfeasible else -math.inf
@@ -119,8 +127,6 @@ class Simplex:
             x = np.clip(solution.col_value, 0, self._free)
             slack = (self._row_upper - solution.row_value)[self._first_cut :] > 1e-6
             self._idle = (self._idle + 1) * slack
-        elif status == _Status.kObjectiveBound and bound < cutoff < math.inf:
-            return self.solve(math.inf, deadline)
         return Vertex(x, bound, reduced / self._cost_scale)
 
     def _run(self, cutoff: float, deadline: float) -> object:

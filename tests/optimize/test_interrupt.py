@@ -3,14 +3,17 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from irsgeo.errors import Interrupted
+from irsgeo.optimize import running
 from irsgeo.optimize.choice import Limits, Method
 from irsgeo.optimize.link import minimize_outage
 from irsgeo.optimize.serve import exact, serve, tracker
@@ -107,6 +110,19 @@ def test_whenever_it_is_interrupted_the_plan_is_feasible_and_the_bounds_are_true
             if best.details["cost_bound"] is not None:
                 assert weight == pytest.approx(most)
                 assert best.details["cost_bound"] <= least + 1e-9
+
+
+def test_a_second_ctrl_c_while_highs_is_awaited_gets_through_bare(monkeypatch):
+    class Impatient(threading.Event):
+        def wait(self, _timeout):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(
+        running, "threading", SimpleNamespace(Event=Impatient, Thread=threading.Thread)
+    )
+    with pytest.raises(KeyboardInterrupt) as stop:
+        serve(one_size_sites(np.eye(2), [1, 2], limits=Limits(1)), Method())
+    assert not isinstance(stop.value, Interrupted)
 
 
 def test_progress_gives_the_weight_the_cost_and_the_gap(monkeypatch):

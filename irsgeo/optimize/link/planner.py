@@ -37,7 +37,9 @@ def minimize_outage(
     try:
         model = Model.from_options(candidates, limits, log_gain)
         return _choice(model, method, run(model, method, cheapest=True, report=so_far.append))
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop.__context__, KeyboardInterrupt):  # A second Ctrl-C does not wait.
+            raise
         best = replace(_choice(model, method, so_far[-1]), status="interrupted") if so_far else None
         raise Interrupted(best) from None
 

@@ -8,24 +8,19 @@ counts for more than r. See Carr, Fleischer, Leung and Phillips, SODA 2000.
 import numpy as np
 from scipy import sparse
 
-from irsgeo.arrays import Floats, Ints, first_in_group
-from irsgeo.optimize.serve.model import Model
+from irsgeo.arrays import Floats, first_in_group
+from irsgeo.optimize.serve.rows import Rows, link_constraints
 
 _MOST_GRANTED = 5
 _LEAST_REST = 1e-3
 
 
 class Cuts:
-    """Finds the cuts that a relaxed plan breaks.
+    """Finds the cuts that a relaxed plan breaks."""
 
-    Args:
-        model: The problem.
-        rows: Rows over the options that a served link brings to 1 or more.
-        link: The link of each row.
-    """
-
-    def __init__(self, model: Model, rows: sparse.csr_array, link: Ints) -> None:
-        self._rows, self._by_option, self._link = rows, rows.tocsc(), link
+    def __init__(self, rows: Rows) -> None:
+        model, (self._rows, self._link) = rows.model, rows.of_links
+        self._by_option = self._rows.tocsc()
         self._group, self._links = model.exclusive_group, len(model.weight)
 
     def broken_by(self, x: Floats, least: float) -> sparse.csr_array:
@@ -65,5 +60,4 @@ class Cuts:
         cuts.data = np.minimum(beyond / rest[owner], 1) * (beyond > 0)
         cuts.eliminate_zeros()
         cuts.data = np.maximum(cuts.data, 1e-5)  # HiGHS would take a tiny entry for 0.
-        given_up = sparse.eye_array(self._links, format="csr")[self._link[broken]]
-        return -sparse.hstack([cuts, given_up], format="csr")
+        return link_constraints(cuts, self._link[broken], self._links)

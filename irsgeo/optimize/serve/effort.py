@@ -15,7 +15,10 @@ from irsgeo.optimize.serve.tree import Tree
 # HiGHS's own search is the better one, unless there are many shares, and many for each option.
 DENSE_SHARES = 10_000
 DENSE_SHARES_PER_OPTION = 10
-_BEFORE_HIGHS = 5e9
+# But it is slow to start, so the tree gets a brief try at the parts of a large model.
+FEW_OPTIONS = 1000
+_BRIEF_TRY = 5e7
+_TRY_WITH_GAP = 5e9
 # A proof that is this cheap is finished, although the gap is met.
 COURTESY = 1e8
 # With a gap allowed, the cost gets about this many nodes.
@@ -32,8 +35,11 @@ class Effort:
     @classmethod
     def of(cls, model: Model, gap: float) -> Self:
         """Suit the search to the whole model."""
-        dense = model.cover.nnz > max(DENSE_SHARES, DENSE_SHARES_PER_OPTION * model.option_count)
-        return cls(gap, math.inf if dense else _BEFORE_HIGHS if gap > 0 else 0)
+        if model.cover.nnz > max(DENSE_SHARES, DENSE_SHARES_PER_OPTION * model.option_count):
+            return cls(gap, math.inf)
+        if gap > 0:
+            return cls(gap, _TRY_WITH_GAP)
+        return cls(gap, _BRIEF_TRY if model.option_count > FEW_OPTIONS else 0)
 
     def on_weight(self, total: float, lighter: float, deadline: float) -> Stop:
         """Stop within the gap, even if all the `lighter` weight of later tiers is lost."""

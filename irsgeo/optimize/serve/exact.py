@@ -13,6 +13,7 @@ from irsgeo.optimize.serve.effort import Effort
 from irsgeo.optimize.serve.greedy import improve, trim
 from irsgeo.optimize.serve.model import Answer, Model, Report
 from irsgeo.optimize.serve.reduce import split
+from irsgeo.optimize.serve.rows import Rows
 from irsgeo.optimize.serve.search import search
 from irsgeo.optimize.serve.stage import Stage
 from irsgeo.optimize.serve.weights import tiers
@@ -86,7 +87,7 @@ def _in_parts(
 def _in_stages(
     model: Model, plan: Bools, effort: Effort, deadline: float, report: Report
 ) -> Answer:
-    weights = tiers(model.weight)
+    rows, weights = Rows(model), tiers(model.weight)
     least_lost, proven = 0.0, True
 
     def report_weight(plan: Bools, bound: float) -> None:
@@ -96,7 +97,7 @@ def _in_stages(
         report(Answer(plan, least_lost, bound if proven else None))
 
     for tier, weight in enumerate(weights):
-        stage = Stage(model, np.append(np.zeros(model.option_count), weight), weights[:tier], plan)
+        stage = Stage(rows, np.append(np.zeros(model.option_count), weight), weights[:tier], plan)
         stop = effort.on_weight(weight.sum(), sum(map(np.sum, weights[tier + 1 :])), deadline)
         start, (plan, bound, status) = plan, search(stage, plan, stop, report_weight)
         least_lost += bound
@@ -108,6 +109,6 @@ def _in_stages(
             if status == "time_limit" or model.limits != Limits():
                 return Answer(plan, least_lost, timed_out=status == "time_limit")
             break
-    stage = Stage(model, np.append(model.cost, np.zeros(len(model.weight))), weights, plan)
+    stage = Stage(rows, np.append(model.cost, np.zeros(len(model.weight))), weights, plan)
     plan, bound, status = search(stage, plan, effort.on_cost(deadline), report_cost)
     return Answer(plan, least_lost, bound if proven else None, timed_out=status == "time_limit")

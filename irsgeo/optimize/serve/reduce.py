@@ -51,14 +51,21 @@ def _replaceable(model: Model) -> Bools:
     queue = np.lexsort((model.elements, -total, size, model.cost, model.facade))
     comparisons = _COMPARISONS + _COMPARISONS_PER_SHARE * len(share)
     while len(queue) and comparisons > 0:
-        leads = np.diff(model.facade[queue], prepend=-1) != 0
-        leader = queue[leads][np.cumsum(leads) - 1]
+        leads, facade = np.ones(len(queue), dtype=bool), model.facade[queue]
+        leads[1:] = facade[1:] != facade[:-1]
+        leaders = queue[leads]
+        leader = leaders[leads.cumsum() - 1]
         # Most rivals are told apart without a look at each share.
-        weaker = (length[queue] <= length[leader]) & (total[queue] <= total[leader] * (1 + 1e-9))
-        weaker &= ~leads & (size[leader] <= size[queue])
+        weaker = (total[queue] <= (total[leader] * (1 + 1e-9))) & ~leads
         loser, leader = queue[weaker], leader[weaker]
-        led, entry = model.entries(queue[leads])[1], model.entries(loser)[1]
-        comparisons -= len(queue) + len(entry)
+        weaker = (length[loser] <= length[leader]) & (size[leader] <= size[loser])
+        loser, leader = loser[weaker], leader[weaker]
+        comparisons -= len(queue)
+        queue = queue[~leads]
+        if not len(loser):
+            continue
+        led, entry = model.entries(leaders)[1], model.entries(loser)[1]
+        comparisons -= len(entry)
         leading[slot[led]] = share[led]
         rival_share, starts = leading[slot[entry]], np.cumsum(length[loser]) - length[loser]
         leading[slot[led]] = 0
@@ -74,7 +81,7 @@ def _replaceable(model: Model) -> Bools:
             | (place == model.place[loser])
             | (rival_count[loser] >= model.capacity[loser])
         )
-        queue = queue[~leads & ~struck[queue]]
+        queue = queue[~struck[queue]]
     return struck
 
 

@@ -13,7 +13,7 @@ from irsgeo.optimize.highs import Program, scaled
 from irsgeo.optimize.serve import cores
 from irsgeo.optimize.serve.greedy import improve, round_greedily
 from irsgeo.optimize.serve.model import Answer, Model
-from irsgeo.optimize.serve.rows import program_of, with_rows
+from irsgeo.optimize.serve.rows import Rows, with_rows
 
 _ZERO = 1e-6
 _FELL_BACK = "No trial of lpr-ra kept to the limits, so this is the greedy rounding of lpr-ga."
@@ -37,7 +37,7 @@ def relax_and_round(model: Model, method: Method) -> Answer:
 
 def _relax(model: Model) -> tuple[Floats, float, float]:
     """Return each option's fraction, the least weight given up, and the least cost at that."""
-    program = program_of(model)
+    program = Rows(model).program
     lost = np.append(np.zeros(model.option_count), model.weight)
     x, least_lost = _minimum(replace(program, cost=lost), start=np.sign(lost))
     # Weights too light for HiGHS to tell from 0 are left out, which keeps the bound true.

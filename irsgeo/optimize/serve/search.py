@@ -11,7 +11,7 @@ from irsgeo.arrays import Bools, Floats
 from irsgeo.optimize.choice import Status
 from irsgeo.optimize.serve.cores import minimise_by_cores
 from irsgeo.optimize.serve.greedy import improve
-from irsgeo.optimize.serve.rows import program_of, with_rows
+from irsgeo.optimize.serve.rows import with_rows
 from irsgeo.optimize.serve.stage import Stage
 from irsgeo.optimize.serve.tree import Tree
 
@@ -57,11 +57,13 @@ def search(stage: Stage, plan: Bools, stop: Stop, report: _Report) -> Found:
     bound = 0.0
     if stop.tree_work and time.monotonic() < stop.deadline:
         tree = Tree(stage, plan, stop.deadline)
-        while tree.work < stop.tree_work and time.monotonic() < stop.deadline and tree.visit():
+        while tree.work < stop.tree_work and tree.visit():
             report(tree.plan, tree.bound)
+            if time.monotonic() >= stop.deadline:  # The clock may have cut that visit short.
+                break
             if tree.bound >= tree.value:
                 return Found(tree.plan, tree.value, "optimal")
-            if stop.enough(tree) and time.monotonic() < stop.deadline:
+            if stop.enough(tree):
                 return Found(tree.plan, tree.bound, "feasible")
         plan, bound = tree.plan, tree.bound
     if time.monotonic() >= stop.deadline:
@@ -78,7 +80,7 @@ def _by_highs(stage: Stage, plan: Bools, bound: float, deadline: float, report: 
         found = plan if x is None else x[: model.option_count] > 0.5
         report(found if x is None or stage.holds(found) else plan, max(bound, new_bound))
 
-    program = stage.program(program_of(model), value(plan))
+    program = stage.program(stage.rows.program, value(plan))
     while time.monotonic() < deadline:
         outcome = minimise_by_cores(program, stage.variables(plan), deadline, _SETTINGS, watch)
         bound = max(bound, outcome.bound)

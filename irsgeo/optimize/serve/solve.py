@@ -47,7 +47,9 @@ def serve(
         answer = _answer(model, method, deadline, partial(tracker.note, model), in_parts=in_parts)
         tracker.best = answer
         return _choice(problem, whole, model, answer)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop.__context__, KeyboardInterrupt):  # A second Ctrl-C does not wait.
+            raise
         best = tracker.best and _choice(problem, whole, model, tracker.best)
         raise Interrupted(best and replace(best, status="interrupted")) from None
 

@@ -7,8 +7,7 @@ from scipy import sparse
 
 from irsgeo.arrays import Bools, Floats
 from irsgeo.optimize.highs import Program
-from irsgeo.optimize.serve.model import Model
-from irsgeo.optimize.serve.rows import with_rows
+from irsgeo.optimize.serve.rows import Rows, with_rows
 from irsgeo.optimize.serve.weights import WEIGHT_TOLERANCE
 
 
@@ -16,15 +15,15 @@ class Stage:
     """Minimise an objective, and lose no more of any `held` weights than a start does.
 
     Args:
-        model: The problem.
+        rows: The problem.
         objective: What each option, and then each link that is given up, adds to the minimum.
         held: Weights of the links, for which the start is good enough.
         start: A feasible plan.
     """
 
-    def __init__(self, model: Model, objective: Floats, held: list[Floats], start: Bools) -> None:
-        self.model, self.objective, self.held = model, objective, held
-        lost = ~model.served(start)
+    def __init__(self, rows: Rows, objective: Floats, held: list[Floats], start: Bools) -> None:
+        self.rows, self.model, self.objective, self.held = rows, rows.model, objective, held
+        lost = ~self.model.served(start)
         self.most_lost = [float(weight[lost].sum()) * (1 + WEIGHT_TOLERANCE) for weight in held]
 
     @property

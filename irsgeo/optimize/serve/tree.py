@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from irsgeo.arrays import Bools, Floats
 from irsgeo.optimize.serve.cuts import Cuts
 from irsgeo.optimize.serve.greedy import round_greedily
-from irsgeo.optimize.serve.rows import group_rows, link_rows, program_of
 from irsgeo.optimize.serve.stage import Stage
 from irsgeo.optimize.serve.tabu import tabu_search
 from irsgeo.optimize.serve.weights import WEIGHT_TOLERANCE, step_of
@@ -33,6 +32,7 @@ _IDLE_SOLVES = 20
 # The tabu search has so many options for each in the relaxed plan, and steps for each panel.
 _TABU_OPTIONS = 6
 _TABU_STEPS = 10
+_WORK_PER_TABU_STEP = 100_000
 
 
 @dataclass(frozen=True, order=True)
@@ -66,14 +66,11 @@ class Tree:
         self._stage, self._deadline = stage, deadline
         self.plan, self.value = plan, stage.value(plan)
         model = self._model = stage.model
-        rows, link = link_rows(model)
-        self._cuts = Cuts(model, rows, link)
         # Each link starts with one row. Its others come as cuts, if they are needed.
-        first = np.zeros(len(model.weight), np.int64)
-        np.maximum.at(first, link, np.arange(len(link)))
-        program = stage.program(program_of(model, (rows[first], link[first])), self.value)
-        self._groups, self._room = group_rows(model)
-        self._group_rows = len(first) + np.arange(len(self._room))
+        program, links = stage.program(stage.rows.lean_program, self.value), len(model.weight)
+        self._cuts = Cuts(stage.rows)
+        self._groups, self._room = stage.rows.of_groups
+        self._group_rows = links + np.arange(len(self._room))
         self._rng, self._next_search, self._misses = np.random.default_rng(0), 0, 0
         self._simplex = Simplex(replace(program, integer=False))
         self._step = step_of(program.cost)
@@ -87,7 +84,7 @@ class Tree:
         self._undecided = math.inf
         if guess := stage.price_guess(plan):
             row, price = guess
-            self._simplex.warm_up(len(first) + len(self._room) + row, price, deadline)
+            self._simplex.warm_up(links + len(self._room) + row, price, deadline)
 
     @property
     def work(self) -> int:
@@ -126,7 +123,7 @@ class Tree:
         vertex = self._relax(node, free)
         self._root = self._root or vertex
         bound = max(vertex.bound, node.bound)
-        if vertex.x is not None and self.visits >= self._next_search:
+        if vertex.x is not None and self._search_is_due():
             self._search_near(vertex)
         self.visits += 1
         if bound > self._cutoff:
@@ -174,6 +171,11 @@ class Tree:
             self.plan, self.value = plan, value
             if self._root:
                 self._free = self._free & (self._root.bound + self._root.reduced <= self._cutoff)
+
+    def _search_is_due(self) -> bool:
+        """Tell whether to try the tabu search. A proof that takes less time goes first."""
+        steps = _TABU_STEPS * int(self.plan.sum())
+        return self.visits >= self._next_search and self.work >= steps * _WORK_PER_TABU_STEP
 
     def _search_near(self, vertex: Vertex) -> None:
         """Round a relaxed plan at random, and search on from there among the promising options.

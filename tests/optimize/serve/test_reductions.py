@@ -10,7 +10,7 @@ from irsgeo.optimize.serve import serve
 from irsgeo.optimize.serve.model import model_of
 from irsgeo.optimize.serve.reach import simplify_shares
 from irsgeo.optimize.serve.reduce import prune, split
-from irsgeo.optimize.serve.rows import program_of
+from irsgeo.optimize.serve.rows import Rows
 from irsgeo.optimize.serve.weights import tiers
 from tests.optimize.serve.networks import check, network, one_size_sites, optimum
 
@@ -76,7 +76,7 @@ def test_the_tightened_rows_admit_every_true_plan():
         share = share[share.sum(axis=1) >= 1]
         model = model_of(one_size_sites(share, np.ones(9)))
         given_up = plans @ share.T < 1 - 1e-10
-        program = program_of(model)
+        program = Rows(model).program
         rows = np.hstack([plans[:, model.site], given_up]) @ sparse.csc_array(program.matrix.T)
         assert (rows <= program.row_upper + 1e-12).all(), seed
 

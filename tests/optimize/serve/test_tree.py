@@ -13,7 +13,7 @@ from irsgeo.optimize.serve import ServeProblem, effort, exact, search, serve, tr
 from irsgeo.optimize.serve.cuts import Cuts
 from irsgeo.optimize.serve.model import model_of
 from irsgeo.optimize.serve.reach import simplify_shares
-from irsgeo.optimize.serve.rows import link_rows
+from irsgeo.optimize.serve.rows import Rows
 from irsgeo.optimize.serve.tabu import tabu_search
 from irsgeo.optimize.serve.weights import step_of
 from tests.optimize.serve.networks import LIMITS, check, in_places, judge, network, optimum
@@ -99,7 +99,7 @@ def test_cuts_shut_out_the_relaxed_plan_and_no_true_one():
         if not model.option_count:
             continue
         x = np.append(rng.random(model.option_count) ** 6, np.zeros(len(model.weight)))
-        cuts = Cuts(model, *link_rows(model)).broken_by(x, 0.01)
+        cuts = Cuts(Rows(model)).broken_by(x, 0.01)
         assert (cuts @ x > -0.99 - 1e-4).all()
         found += cuts.shape[0]
         groups = [np.flatnonzero(model.exclusive_group == g) for g in set(model.exclusive_group)]
