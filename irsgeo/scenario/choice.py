@@ -70,7 +70,9 @@ class SiteSettings(Section):
     lon_column: str | None = about("The column of longitudes, or eastings.")
     lat_column: str | None = about("The column of latitudes, or northings.")
     height_column: str | None = about("The column of heights above ground.")
-    height_unit: Unit | None = about("The unit of heights that state none.")
+    height_unit: Unit | None = about(
+        "The unit of heights whose headers state none, or a wrong one."
+    )
     columns: Annotated[dict[str, str], among(*POINT_COLUMNS, "turn_deg")] = columns_of("`path`")
     exclude: Path | None = about("Polygons in which no new panel may go.")
     exclude_crs: str | None = crs_of("`exclude`")
@@ -129,7 +131,9 @@ class PanelSettings(Section):
     lon_column: str | None = about("The column of longitudes, or eastings.")
     lat_column: str | None = about("The column of latitudes, or northings.")
     height_column: str | None = about("The column of heights above ground.")
-    height_unit: Unit | None = about("The unit of heights that state none.")
+    height_unit: Unit | None = about(
+        "The unit of heights whose headers state none, or a wrong one."
+    )
     columns: Annotated[dict[str, str], among(*POINT_COLUMNS, "turn_deg", "elements", "product")] = (
         columns_of("these panels")
     )

@@ -41,7 +41,9 @@ class PointFile(Section):
     lon_column: str | None = about("The column of longitudes, or eastings.")
     lat_column: str | None = about("The column of latitudes, or northings.")
     height_column: str | None = about("The column of heights above ground.")
-    height_unit: Unit | None = about("The unit of heights that state none.")
+    height_unit: Unit | None = about(
+        "The unit of heights whose headers state none, or a wrong one."
+    )
     columns: Annotated[dict[str, str], among(*_ANTENNA, "role")] = columns_of("`path`")
     radio: str | None = about("The name in `[radios]` of the radio of rows that name none.")
 

@@ -15,6 +15,7 @@ from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.readers.demand import read_demand
 from irsgeo.inputs.readers.placed import read_placed_panels, read_sites
+from irsgeo.inputs.readers.trees import read_trees
 from tests.inputs.samples import codes, feature, house, point
 
 REGION = Region(LocalFrame(13, 55.6), shapely.bounds(shapely.box(-200, -200, 200, 200)))
@@ -79,6 +80,8 @@ TABLES = {
     "qualified": placed("Site Longitude (°);GPS_Lat", "13.001;55.6", "12.999;55.601"),
     "any subject": placed("Hut long;Hut lat", "13.001;55.6", "12.999;55.601"),
     "namespaces": "ns1:id,ns1:lon,ns1:lat,ns1:height\nP,13.001,55.6,6\nQ,12.999,55.601,9",
+    "notes above": "Origin lat;55;Origin lon;13\n" + high("height", 6, 9),
+    "foreign links": high("height;photo:link;owner.role", "6;x;hub", "9;y;hub"),
     "one end": placed("Rx Lon;Rx Lat", "13.001;55.6", "12.999;55.601"),
     "dms": placed("Lon (DMS);Lat (DMS)", "13-00-03.6 E;55-36-00 N", "12:59:56.4;55 36 3.6"),
     "letters": placed(
@@ -181,6 +184,21 @@ def test_heights_that_may_be_altitudes(desk):
     assert "altitudes" in said(read(desk, high("Höhe (m)", 526, 529)))["doubtful_heights"].message
 
 
+def test_the_unit_setting_overrules_a_header_only_where_it_can_mean_nothing_else(desk):
+    found = read(desk, high("height_m", 19.685, 29.528), height_unit="ft")
+    assert_is_the_link(found, warnings=("doubtful_heights",))
+    assert_is_the_link(read(desk, high("height_m;height", "6;", ";29.528"), height_unit="ft"))
+
+
+def test_trees_and_buildings_may_spell_units_and_namespaces_alike(desk):
+    tags = {"ogr:Building Height (feet)": 100, "ogr:id": "B"}
+    found = desk.read([house(tags=tags)]).buildings
+    assert found[["id", "height_m"]].to_numpy().tolist() == [["B", 30.48]]
+    trees = desk.save("trees", "Lat,Long,Tree height [metres],Crown spread (feet)\n55.6,13,7,10")
+    found = read_trees(trees, desk.scenario({}).trees, REGION).table
+    assert found[["height_m", "crown_m"]].to_numpy().tolist() == [[7, 3.048]]
+
+
 def test_an_order_that_nothing_tells_is_a_warning(desk):
     found = read(desk, TABLES["lat first"], region=None)
     assert_is_the_link(found, warnings=("doubtful_order",))
@@ -198,6 +216,7 @@ def test_an_order_that_nothing_tells_is_a_warning(desk):
         (placed("GPS", "55.6, 13.001", "55.6"), "line 3: GPS is not"),
         (high("Height;Height unit", "6;m", "9;storeys"), "should be a unit of length"),
         (high("height_m;Height unit", "6;m", "9;ft"), "should be m, as height_m says"),
+        (high("Height (ft)", "1,200", "30"), "thousands or decimals"),
         (high("Height (mm)", "6.000", "9.000"), "thousands or decimals"),
         ("id,tx_lat,tx_lon,rx_lat,rx_lon\nL,55.6,13,TBD,TBD", "line 2: rx_lon = 'TBD'"),
         ("id,tx_lat,tx_lon,rx_lat,rx_lon\nL,55.6,13,,", "no geometry"),
@@ -211,6 +230,9 @@ def test_what_could_be_misread_is_refused(desk, table, cause):
 def test_units_and_totals_rows_are_named(desk):
     assert "Line 2" in said(read(desk, TABLES["units row"]), "info")["units_row"].message
     assert said(read(desk, TABLES["totals"]), "info")["totals_row"].count == 3
+    assert_is_the_link(read(desk, POLES, "a,b,Height A,Height B\n,,cm,m\nP,Q,600,9"))
+    unplaced = high("height", 6, 9).replace("P;", "FT Hill;TBD;TBD;18 ft\nP;")
+    assert_is_the_link(read(desk, unplaced, "a,b\nP,Q"), warnings=("malformed_geometry",))
     petrol = high("height", 6, 9).replace("Q;", "Total;")
     assert_is_the_link(read(desk, petrol), ("P", "Total"))
     assert_is_the_link(read(desk, petrol, "a,b,weight\nP,Total,2\nTotal,,2"), ("P", "Total"))
@@ -232,6 +254,7 @@ def test_every_guess_can_be_overridden(desk):
     assert "has no 'hight'" in refusal(desk, POLES, columns={"hight": "H"})
 
 
+COUNTS = ("site_id", "Pole No")
 NUMBERED = "lon,lat,agl,{}\n12.999,55.601,9,{}\n13.001,55.6,6,{}\n13,55.6,2,{}"
 
 
@@ -239,7 +262,6 @@ NUMBERED = "lon,lat,agl,{}\n12.999,55.601,9,{}\n13.001,55.6,6,{}\n13,55.6,2,{}"
     "columns",
     [
         ("Pole No", 2, 1, 3),
-        ("Stolpe", 2, 1, 7),
         ("OBJECTID,POLE_NUM", "1,2", "2,1", "3,3"),
         ("No,Asset tag", "1,2", "2,1", "3,3"),
         ("Lamps,name,Pole", "1,x,2", "2,y,1", "2,z,3"),
@@ -260,7 +282,10 @@ def test_row_numbers_never_stand_in_for_ids(desk):
     for columns in (("id,Pole No", "1,2", "2,1", "3,3"), ("Pole No", "x", "y", "z")):
         found = read(desk, NUMBERED.format(*columns), "a,b\n2,1")
         assert_is_the_link(found, ("2", "1"), ("doubtful_ids",))
-    assert_is_the_link(read(desk, NUMBERED.format("Lamps", 1, 1, 2), "a,b\n2,1"), ("2", "1"))
+    for columns in (("Lamps", 1, 1, 2), *((f"{one},Rank", "1,2", "2,1", "3,3") for one in COUNTS)):
+        assert_is_the_link(read(desk, NUMBERED.format(*columns), "a,b\n2,1"), ("2", "1"))
+    found = read(desk, NUMBERED.format("Stolpe", 2, 1, 7), "a,b\n1,2")
+    assert_is_the_link(found, ("1", "2"), ("id_column",))
 
 
 def test_the_links_columns_are_those_that_name_terminals(desk):

@@ -120,7 +120,10 @@ def _says_south_or_west(name: str) -> bool:
 def _joined(parts: list[str], sides: str) -> float:
     if len(parts) == 3 and is_blank(parts[2]) and as_number(parts[1]) % 1 > 0:
         parts.pop()
-    return np.nan if any(map(is_blank, parts)) else as_coordinate(" ".join(parts), sides)
+    if any(map(is_blank, parts)):
+        return np.nan
+    plain = (part if np.isnan(as_number(part)) else f"{as_number(part):.10f}" for part in parts)
+    return as_coordinate(" ".join(plain), sides)
 
 
 def _group(header: Header) -> _Group | None:

@@ -14,6 +14,7 @@ from irsgeo.inputs.formats.archives import opened_zip
 from irsgeo.inputs.formats.sheets import Marks, sheet_rows
 from irsgeo.inputs.formats.tables import Row, TableHeader, find_header, table_layer
 from irsgeo.inputs.parsing import limits
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import Layer, Request
 
 _DELIMITERS = ",;\t| "
@@ -40,7 +41,8 @@ def read_csv(text: str, name: str, request: Request) -> Layer:
         def merit(delimiter: str) -> tuple[bool, bool, int, int, int]:
             header, is_space = headers[delimiter], delimiter == " "
             # Words of a title or of a label, once split at spaces, may name a column by chance.
-            fits = header.by_name or (bool(header.needed) and not is_space)
+            is_apart = header.by_name and not re.search("[,;|]", "".join(header.labels))
+            fits = is_apart if is_space else bool(header.needed)
             return fits, not is_space, _fit(header), header.width, len(header.labels)
 
         delimiter = max(_DELIMITERS, key=merit)
@@ -88,7 +90,10 @@ def read_workbook(path: Path, name: str, request: Request) -> Layer:
 
 
 def _fit(header: TableHeader) -> int:
-    return header.by_name + bool(header.needed)
+    """Rank a header: by plain names, by names with more words, by cells, or not at all."""
+    said = [split(label) for label in header.needed]
+    is_plain = header.by_name and all(len(one.words) + bool(one.mark) == 1 for one in said)
+    return is_plain + header.by_name + bool(header.needed)
 
 
 def _check_part(content: bytes, name: str, request: Request) -> None:

@@ -34,7 +34,9 @@ _TOTAL = re.compile(
     r"|count|合计|合計|итого)(\W.{0,40})?|.{1,40} (sub)?total:?",
     re.IGNORECASE,
 )
+_NUMERIC = re.compile(r"\W*[NSEW]?\W*\d")
 _SIXTIETHS = known.MINUTES | known.SECONDS
+_BESIDE_A_UNIT = known.PLAIN_PLACES | known.SIDES.keys() | known.words("in agl amsl arl")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class TableHeader:
 def find_header(rows: Iterable[Row], request: Request) -> TableHeader:
     """Return the first row that names the columns needed, or that stands above geometries."""
     filled = [TableHeader(line, labels) for line, cells in rows if (labels := _labels(cells))]
-    for at, header in enumerate(filled):
+    # A row with numbers in it is rather a note above the header, such as `Origin lat, 48.1`.
+    for at, header in sorted(enumerate(filled), key=lambda one: _has_numbers(one[1].labels)):
         if needed_columns(header.labels, request):
             return _whole(filled, at, request)
         is_lower = at and (_are_sixtieths(header.labels) or _repeated(header.labels))
@@ -81,7 +84,7 @@ def table_layer(
     header: TableHeader, rows: Iterable[Row], name: str, kind: str, request: Request
 ) -> Layer:
     """Gather the rows below a header."""
-    labels = header.labels
+    labels, is_placed = header.labels, bool(request.dimensions)
     limits.check_count(name, len(labels), limits.MAX_COLUMNS, "columns")
     lines: list[int] = []
     records: list[list[Any]] = []
@@ -91,9 +94,9 @@ def table_layer(
         record = [_cell(cell) for cell in cells]
         if record.count(None) == len(record) or record[: len(labels)] == labels:
             continue
-        if not (records or units) and request.dimensions and (units := _units(record, header)):
+        if not (records or units) and (units := _units(record, header, is_placed=is_placed)):
             notices.append(Notice("units_row", f"Line {line} of {name} was read as a units row."))
-        elif _is_total(record, records, header, is_placed=bool(request.dimensions)):
+        elif _is_total(record, records, header, is_placed=is_placed):
             totals.append(f"line {line}")
         elif any(cell is not None for cell in record[len(labels) :]):
             raise InputError(
@@ -160,6 +163,10 @@ def _under(upper: list[str], lower: list[str]) -> list[str]:
     return labels
 
 
+def _has_numbers(labels: list[str]) -> bool:
+    return not all(math.isnan(as_number(label)) for label in labels)
+
+
 def _repeated(labels: list[str]) -> set[str]:
     return {label for label, count in Counter(labels).items() if label and count > 1}
 
@@ -176,22 +183,19 @@ def _labels(cells: Sequence[Any]) -> list[str]:
     return labels
 
 
-def _units(record: list[Any], header: TableHeader) -> list[str]:
-    """Return each column's unit if a row holds units, and no place and no number."""
-    cells = {at: as_text(cell) for at, cell in enumerate(record)}
-    if any(looks_like_a_place(text) or not math.isnan(as_number(text)) for text in cells.values()):
+def _units(record: list[Any], header: TableHeader, *, is_placed: bool) -> list[str]:
+    """Return each column's unit if a row holds units, and no number, place or terminal."""
+    texts = list(map(as_text, record))
+    if any(_NUMERIC.match(text) or looks_like_a_place(text) for text in texts):
         return []
-    said = [split(f"({text})") for text in cells.values()]
-    units = [
-        "" if any(word.isdigit() and len(word) < 2 for word in one.words) else one.unit
-        for one in said
+    needed = [
+        text for text, label in zip(texts, header.labels, strict=False) if label in header.needed
     ]
-    has_digits = any(
-        re.match(r"\W*[NSEW]?\W*\d", cells.get(at, ""))
-        for at, label in enumerate(header.labels)
-        if label in header.needed
-    )
-    return units if any(units) and not has_digits else []
+    if not is_placed and not all(is_blank(text) or text[0] in "([" for text in needed):
+        return []
+    said = [split(f"({text})") for text in texts]
+    units = [one.unit if {*one.words} <= _BESIDE_A_UNIT else "" for one in said]
+    return units if any(units) else []
 
 
 def _is_total(

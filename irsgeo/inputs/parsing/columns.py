@@ -3,8 +3,9 @@
 import json
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -143,11 +144,19 @@ class Columns:
 
     def _spelling(self, *aliases: str) -> list[str]:
         names = self.names
-        found = (
+        found = [
             name
             for alias in aliases
             for name in sorted((n for n in names if spells(n, alias)), key=alias.__ne__)
-        )
+        ]
+        # The unit may be spelt another way. A prefix is a namespace if most columns have it.
+        spaces = Counter(split(name).namespace for name in names)
+        alike = defaultdict(list)
+        for name in names:
+            header = split(name)
+            if spaces[header.namespace] > len(names) / 2 if header.namespace else header.unit:
+                alike[replace(header, namespace="")].append(name)
+        found += [name for alias in aliases if alike for name in alike.get(split(alias), ())]
         return list(dict.fromkeys(found))
 
     def named(self, name: str, setting: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any, NamedTuple
 
 from irsgeo.inputs.parsing.values import as_number, as_text
@@ -73,10 +74,11 @@ def as_pair(text: str, *, in_degrees: bool = True) -> tuple[float, float, bool] 
 
 
 def _tidy(text: str) -> str:
-    text = " ".join(text.translate(_SIGNS).replace("''", '"').split())
+    text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
+    text = " ".join(text.replace("''", '"').split())
     # After the m of minutes, an s is that of seconds. Only a capital after a small m is south.
     text = re.sub(r"(m ?[\d.,]+ ?)s(?!ec|outh)|(M ?[\d.,]+ ?)S(?!EC|OUTH)", r'\1\2"', text).upper()
-    return re.sub(r"[A-Z]+", lambda word: _WORDS.get(word[0], word[0]), text)
+    return re.sub(r"SEC|[A-Z]+", lambda word: _WORDS.get(word[0], word[0]), text)
 
 
 def _one(text: str, *, in_degrees: bool) -> _Written | None:

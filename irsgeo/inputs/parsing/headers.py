@@ -9,6 +9,7 @@ from functools import lru_cache
 from irsgeo.inputs.parsing.vocabulary import ENDS, KNOWN, OTHER_THINGS, PHRASES, UNITS
 
 SHAPEFILE_NAME_LENGTH = 10
+FIRST, PLAIN, LAST = range(3)
 
 _LONGEST = 120
 _LONGEST_WORD = 40
@@ -55,7 +56,7 @@ class Meaning:
 
     Attributes:
         aliases: Whole names, which come before all others. The first is our own.
-        cores: A header needs one of these words.
+        cores: Any other header needs one of these words.
         besides: It may have these too. Any other word may change the meaning, and rules it out.
         first: Headers with one of these words are the best.
         last: Headers with one of these, and none of `first`, are the worst.
@@ -63,20 +64,20 @@ class Meaning:
     """
 
     aliases: tuple[str, ...]
-    cores: frozenset[str]
+    cores: frozenset[str] = frozenset()
     besides: frozenset[str] = frozenset()
     first: frozenset[str] = frozenset()
     last: frozenset[str] = frozenset()
     units: Mapping[str, float] = field(default_factory=dict)
 
     def rank(self, header: Header) -> int | None:
-        """Return how well a header fits, from 0 for the best, or None if it means another thing."""
+        """Return a header's fit, from `FIRST` to `LAST`, or None if it means another thing."""
         said = set(header.words)
         if said.isdisjoint(self.cores) or said - self.cores - self.besides - self.first - self.last:
             return None
         if header.unit and header.unit not in self.units:
             return None
-        return 0 if said & self.first else 2 if said & self.last else 1
+        return FIRST if said & self.first else LAST if said & self.last else PLAIN
 
 
 @lru_cache(maxsize=1 << 14)

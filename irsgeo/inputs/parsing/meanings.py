@@ -6,12 +6,6 @@ from irsgeo.inputs.parsing.vocabulary import FILLERS, IDS, NAMES, PLACES, words
 
 _OF_A_SITE = FILLERS | PLACES | known.ANTENNAS | words("tx rx 1")
 
-
-def plainly(*aliases: str) -> Meaning:
-    """Return the meaning of a column that has one name, but for its case and its namespace."""
-    return Meaning(aliases, frozenset(aliases[:1]))
-
-
 # A pole's height stands in for its antenna's only where that is not given.
 HEIGHT_M = Meaning(
     (
@@ -21,7 +15,7 @@ HEIGHT_M = Meaning(
     known.HEIGHTS,
     _OF_A_SITE,
     first=known.ANTENNAS,
-    last=known.SUPPORTS | words("max maximum total overall"),
+    last=known.SUPPORTS | words("site station max maximum total overall"),
     units=known.METRES,
 )
 BUILDING_HEIGHT = Meaning(
@@ -41,15 +35,15 @@ AZIMUTH_DEG = Meaning(
 )
 TURN_DEG = Meaning(("turn_deg",), words("turn"), words("panel bracket angle"), units=known.DEGREES)
 RADIO = Meaning(("radio",), words("radio"), words("site end"))
-ROLE = plainly("role")
-PRODUCT = plainly("product")
-ELEMENT_COUNT = plainly("elements", "irs_elements")
+ROLE = Meaning(("role",))
+PRODUCT = Meaning(("product",))
+ELEMENT_COUNT = Meaning(("elements", "irs_elements"))
 
-LINK_WEIGHT = plainly("weight")
-TARGET_OUTAGE = Meaning(("target_outage",), frozenset())
+LINK_WEIGHT = Meaning(("weight",))
+TARGET_OUTAGE = Meaning(("target_outage",))
 RATE_MBPS = Meaning(("rate_mbps",), words("rate"), words("required wanted"), units=known.MBPS)
 
-LINK_ID = plainly("link", "link_id")
+LINK_ID = Meaning(("link", "link_id"))
 LINK_NAME = Meaning(("link", "link_id"), words("link hop"), FILLERS | NAMES, first=IDS)
 SITE_ID = Meaning(
     ("id",), IDS | NAMES | PLACES, FILLERS | words("sector antenna"), first=IDS, last=PLACES - IDS

@@ -10,7 +10,7 @@ from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.inputs.parsing import vocabulary as known
 from irsgeo.inputs.parsing.crs import reference_of
 from irsgeo.inputs.parsing.fields import AZIMUTH, HEIGHT, Kind, complaints
-from irsgeo.inputs.parsing.headers import Meaning, split
+from irsgeo.inputs.parsing.headers import LAST, Meaning, split
 from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.parsing.lists import ListRequest
 from irsgeo.inputs.parsing.meanings import ABOVE_ROOF_M, AZIMUTH_DEG, HEIGHT_M
@@ -93,6 +93,9 @@ class Measures:
         doubts = (self._doubt(name) for name in sorted(self._heights_m))
         for doubt in [doubt for doubt in doubts if doubt][:1]:
             notices.append(Notice("doubtful_heights", f"{self.layer.name}: {doubt}", "warning"))
+        if indirect := [one for one in self._heights_m if HEIGHT_M.rank(split(one)) == LAST]:
+            message = f"Heights above ground in {self.layer.name}: {', '.join(indirect)}."
+            notices.append(Notice("height_columns", message))
         return notices
 
     def _in_our_unit(self, name: str, meaning: Meaning, kind: Kind) -> tuple[Floats, Bools]:
@@ -103,14 +106,22 @@ class Measures:
             return numbers * meaning.units.get(unit, 1.0), np.zeros(len(numbers), dtype=bool)
         is_bare = columns.numbers(name, partial(as_metres, unit_m=2.0)) != numbers
         units = self._row_units(name, unit)
-        units[units == ""] = self.request.height_unit or unit
+        given = self.request.height_unit
+        units[units == ""] = (given or unit) if self._may_overrule(unit) else (unit or given or "")
         size_m = np.array([known.METRES.get(one, 1.0) for one in units])
         values = columns.values(name)
-        for row in np.flatnonzero(is_bare & (size_m < known.METRES["ft"])).tolist():
-            if reads_two_ways(values[row], points_too=True):
+        in_thousands = is_bare & (size_m < 1) & (numbers * 1000 * size_m <= kind.high)
+        for row in np.flatnonzero(in_thousands).tolist():
+            points_too = self.layer.decimal_commas or size_m[row] < known.METRES["ft"]
+            if reads_two_ways(values[row], points_too=points_too):
                 cause = f"{name} = {values[row]!r} may hold thousands or decimals."
                 self.refuse(row, f"{cause} Write it plainly.")
         return np.where(is_bare, numbers * size_m, numbers), is_bare & (units == "")
+
+    def _may_overrule(self, unit: str) -> bool:
+        """Tell whether the setting can only mean the headers, as all state this one unit."""
+        names = (name for end in ("", "a", "b") for name in self.columns_for(HEIGHT_M, end))
+        return bool(self.request.dimensions) and {split(name).unit for name in names} == {unit}
 
     def _row_units(self, name: str, unit: str) -> Objects:
         """Return the units that a column of their own gives the heights in `name`, or empty."""
@@ -150,7 +161,7 @@ class Measures:
     def _doubt(self, name: str) -> str:
         unit, given = split(name).unit, self.request.height_unit
         setting = f"{self.request.prefix.partition('.')[0]}.height_unit"
-        if given and unit and given != unit:
+        if given and unit and given != unit and self._may_overrule(unit):
             return f"{name} says {unit}, but was read in {given}, as {setting} says."
         if name in self._bare:
             in_feet = [one for one in self.layer.columns.names if split(one).unit == "ft"]

@@ -14,7 +14,7 @@ from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.parsing.lists import ListRequest
 from irsgeo.inputs.parsing.meanings import SITE_ID
 from irsgeo.inputs.parsing.values import as_text
-from irsgeo.inputs.parsing.vocabulary import ALTITUDES, AZIMUTHS, HEIGHTS, IDS, NAMES, words
+from irsgeo.inputs.parsing.vocabulary import ALTITUDES, AZIMUTHS, HEIGHTS, IDS, NAMES, PLACES, words
 from irsgeo.notices import Notice
 
 _MEASURED = HEIGHTS | ALTITUDES | AZIMUTHS | words("weight link hop rate outage")
@@ -50,46 +50,52 @@ def linked_ids(
     def held(ids: Objects) -> int:
         return len(wanted.intersection(ids))
 
-    columns, name = layer.columns, layer.name
-    others = _other_columns(layer, wanted, hint)
+    columns = layer.columns
     usual = [composed(ids) for ids in (given_ids(layer, aliases), *id_choices(layer, aliases))]
-    made_up = [_texts(layer, one) for one in columns.names if key(one) in _MADE_BY_PROGRAMS]
     best = max(usual, key=held)
+    made_up = [_texts(layer, one) for one in columns.names if key(one) in _MADE_BY_PROGRAMS]
     real = [ids for ids in usual if not (_counts_rows(ids) or _among(ids, made_up))]
-    is_stated = any((best == _texts(layer, one)).all() for one in columns.find("id"))
     most = max(map(held, real), default=0)
-    rivals = [one for one in others if held(others[one]) > most]
-    if is_stated and held(best) == len(wanted):
-        differ = [one for one in rivals if _is_id(one) and _differ(best, others[one], wanted)]
-        doubts = [one for one in differ if held(others[one]) == len(wanted)][:1]
-        said = f"The links were matched to the column id of {name}, which only counts its rows"
-        mend = "If they mean {!r:.60}, set terminals.id_column."
-        return best, [
-            Notice("doubtful_ids", f"{said}. {mend.format(one)}", "warning") for one in doubts
-        ]
-    if not rivals:
-        ids = max(real, key=held) if most == held(best) > 0 or most > len(wanted) / 2 else best
-        unused = [one for one in columns.unread() if _is_id(one)][:1] if (ids == "").all() else []
-        said = f"The links were matched to the row numbers of {name}"
-        mend = "If they mean {!r:.60}, give them its values."
-        return ids, [
-            Notice("doubtful_ids", f"{said}. {mend.format(one)}", "warning") for one in unused
-        ]
+    others = {} if most == len(wanted) else _other_columns(layer, wanted, hint)
+    rivals = {name: ids for name, ids in others.items() if held(ids) > most}
+    stated = (one for one in columns.find("id", *aliases) if key(one) not in _MADE_BY_PROGRAMS)
+    column = next((one for one in stated if (_texts(layer, one) == best).all()), None)
+    if column and held(best) == len(wanted) > most:
+        whole = (name for name, ids in rivals.items() if _is_id(name) and held(ids) == len(wanted))
+        differ = [name for name in whole if _differ(best, rivals[name], wanted)]
+        return best, _doubt(layer, f"{column}, which only counts the rows", differ)
+    if rivals:
+        column = _likeliest(rivals, wanted, hint, layer.name)
+        columns.use(column)
+        message = f"The links were matched to {column!r:.60} in {layer.name}."
+        is_sure = _is_id(column) or not all(one.isdecimal() for one in wanted)
+        return rivals[column], [Notice("id_column", message, "info" if is_sure else "warning")]
+    ids = max(real, key=held) if most == held(best) > 0 or most > len(wanted) / 2 else best
+    unused = list(filter(_is_id, columns.unread())) if (ids == "").all() else []
+    return ids, _doubt(layer, "the row numbers", unused)
 
-    def merit(one: str) -> tuple[bool, int, bool, bool]:
-        is_hinted = bool({*split(one).words} & {*split(hint).words} - IDS - NAMES)
-        is_real = not _counts_rows(others[one]) or is_hinted
-        return is_real, held(others[one]), is_hinted, _is_id(one)
+
+def _likeliest(rivals: dict[str, Objects], wanted: set[str], hint: str, file_name: str) -> str:
+    def merit(name: str) -> tuple[bool, int, bool, bool]:
+        said = set(split(name).words)
+        is_hinted = bool(said & {*split(hint).words} - IDS - NAMES)
+        is_real = is_hinted or bool(said & PLACES) or not _counts_rows(rivals[name])
+        return is_real, len(wanted.intersection(rivals[name])), is_hinted, _is_id(name)
 
     first = max(rivals, key=merit)
     for other in rivals:
-        if merit(other) == merit(first) and _differ(others[first], others[other], wanted):
+        if merit(other) == merit(first) and _differ(rivals[first], rivals[other], wanted):
             raise InputError(
-                f"{name} holds the links' ids both in {first!r:.60} and in {other!r:.60}. "
+                f"{file_name} holds the links' ids both in {first!r:.60} and in {other!r:.60}. "
                 "Choose with terminals.id_column."
             )
-    columns.use(first)
-    return others[first], []
+    return first
+
+
+def _doubt(layer: Layer, taken: str, unused: list[str]) -> list[Notice]:
+    said = f"In {layer.name}, the links were matched to {taken}"
+    messages = (f"{said}, and not to {name!r:.60}. See terminals.id_column." for name in unused[:1])
+    return [Notice("doubtful_ids", message, "warning") for message in messages]
 
 
 def _other_columns(layer: Layer, wanted: set[str], hint: str) -> dict[str, Objects]:

@@ -7,6 +7,7 @@ import shapely
 from irsgeo.arrays import Bools, Objects
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing import meanings
+from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.ids import composed, filled, listed
 from irsgeo.inputs.parsing.layer import LINE, POINT, Layer, Source
 from irsgeo.inputs.parsing.lists import points_request
@@ -82,7 +83,7 @@ def _link_ids(layer: Layer, *, is_only_pairing: bool) -> Objects:
     columns = layer.columns
     names = columns.meaning(meanings.LINK_ID)
     if not names and is_only_pairing:
-        names = columns.meaning(meanings.LINK_NAME)[:1]
+        names = [one for one in columns.meaning(meanings.LINK_NAME) if not split(one).namespace][:1]
     link = composed(columns.texts(*names))
     return np.where(np.isin(link, _NO_LINK), "", link)
 
