@@ -18,11 +18,11 @@ HEIGHTS = {
     "|Height in m|Altitude (m AGL)|Height from ground, m|Height to top (m)"
     "|天线高度(米)|ＨＥＩＧＨＴ（ｍ）",
     "ft": "Pole Height (ft)|Height (feet)|POLEHEIGHTFT|Rad Center (ft)|Ant. Ht. (ft)|Height (')"
-    "|Height\n(ft AGL)|ns1:height_ft|ACL_FT|Elevation above ground (feet)|Height (ftUS)",
+    "|Height\n(ft AGL)|ns1:height_ft|ACL_FT|HEIGHT_FEE|Elevation above ground (feet)|Height (ftUS)",
     "cm": "Mounting height [cm]",
     "inch": "Height (in)",
     "": "Mast height|Maximum Height|hoogte|altura|Antennenhöhe|HAGL|POLE_HEIGH|ogr:Height"
-    "|{http://example.org/a}height|antenna.height|Height A.G.L.|Column Height",
+    "|{http://example.org/a}height|antenna.height|Height A.G.L.|Column Height|ex:height",
 }
 NO_HEIGHTS = (
     "Height AMSL|Height above sea level (m)|Höhe ü. NN|Ground height|Building height|roof:height"

@@ -128,6 +128,7 @@ TABLES = {
     "a and z": f"A Site,A Lat,A Long,A Ant Ht,Z Site,Z Lat,Z Long,Z Ant Ht\n{ROW}",
     "from and to": f"From,From Y,From X,From AGL,To,To Y,To X,To AGL\n{ROW}",
     "digits": f"site1,lat1,lon1,height1,site2,lat2,lon2,height2\n{ROW}",
+    "far end only": f"Site,Lat,Lon,Height,Site 2,Lat 2,Lon 2,Height 2\n{ROW}",
     "groups": f",Site A,,,,Site B\nLink,Name,Lat,Lon,Height,Name,Lat,Lon,Height\nL,{ROW}",
     "ends in cells": "a;b;Start GPS;End GPS;a_height_ft;b_height_m\n"
     "P;Q;55.6, 13.001;55.601, 12.999;19.685;9",
@@ -167,7 +168,10 @@ def test_a_frame_may_hold_wkb_or_pairs(desk):
         (high("height;Gizmo height", "6;1", "9;2"), "unused_heights", "Gizmo height"),
         (high("height;Ground (ft)", "6;1", "9;2"), "doubtful_heights", "terminals.height_unit"),
         (TABLES["feet"].replace("lon;lat", "Lon NAD27;Lat NAD27"), "doubtful_datum", "NAD27"),
-        (high("agl;Far Lat;Far Lon", "6;55.6;13", "9;55.6;13"), "unused_ends", "Far Lon"),
+        (high("agl;link;Far Y;Far X", "6;L;55.6;13", "9;L;55.6;13"), "unused_ends", "Far X"),
+        (high("height;Measure", "6;m", "9;FT"), "doubtful_heights", "Measure is in feet"),
+        (high("height;Basis", "6;AGL", "9;AMSL"), "doubtful_heights", "Basis speaks of sea"),
+        ("Heights in feet\n" + high("height", 6, 9), "title", "terminals.height_unit"),
     ],
 )
 def test_a_doubt_is_a_warning(desk, table, code, named):
@@ -181,6 +185,8 @@ def test_heights_that_may_be_altitudes(desk):
         found = read(desk, high(header, 26, 29))
         assert said(found)["unused_heights"].ids == (header,)
         assert not found.terminals["has_height"].any()
+    found = read(desk, high("Height", 26, 29).replace("\nP", "\n;;;m AMSL\nP"))
+    assert said(found)["unused_heights"].ids == ("Height (m AMSL)",)
     assert "altitudes" in said(read(desk, high("Höhe (m)", 526, 529)))["doubtful_heights"].message
 
 

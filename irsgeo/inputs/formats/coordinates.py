@@ -15,6 +15,7 @@ from irsgeo.inputs.parsing.crs import on_earth
 from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import LINE, POINT, Layer, Request
 from irsgeo.inputs.parsing.lists import ListRequest, as_list_request
+from irsgeo.inputs.parsing.meanings import LINK_ID, ROLE
 from irsgeo.inputs.parsing.pairs import end_pairs
 from irsgeo.inputs.parsing.vocabulary import AXES, ENDS
 from irsgeo.notices import Notice
@@ -57,7 +58,7 @@ def with_geometry(layer: Layer, given: Request) -> Layer:
     places = _chosen(readings, request)
     if places is None and (layer.faults or not shapely.is_missing(layer.shapes).all()):
         return layer
-    places = places or _best(_guessed(readings, request), readings, layer, request)
+    places = places or _best(_guessed(readings, layer, request), readings, layer, request)
     if places is None:
         if not layer.is_table:
             return layer
@@ -80,24 +81,33 @@ def _chosen(readings: Readings, request: ListRequest) -> Places | None:
     return _lines(a, b) if a and b else None
 
 
-def _guessed(readings: Readings, request: ListRequest) -> Iterator[Places]:
+def _guessed(readings: Readings, layer: Layer, request: ListRequest) -> Iterator[Places]:
     if POINT not in request.dimensions:
         yield from readings.guessed(None)
         return
-    unmarked = readings.guessed([""])
+    ends = [list(islice(readings.guessed(_MARKS[end]), _MOST_READINGS)) for end in "ab"]
+    if ends[1] and not ends[0] and request.what == "terminals" and not _is_paired(layer, request):
+        # Only the far end is marked, as in `Latitude` and `Latitude 2`.
+        yield from map(_lines, readings.guessed([""]), filter(_has_points, ends[1]))
     # Of a row with two ends, a lone cell of coordinates is no more than the middle.
     later = []
-    for places in unmarked:
+    for places in readings.guessed([""]):
         if places.rivals in ("pairs", "shapes"):
             later.append(places)
         else:
             yield places
-    ends = [list(islice(readings.guessed(_MARKS[end]), _MOST_READINGS)) for end in "ab"]
     if all(ends) and LINE in request.dimensions:
         yield from map(_lines, *(list(filter(_has_points, found)) or found for found in ends))
     yield from later
     if not all(ends):
         yield from readings.guessed(request.own_marks)
+
+
+def _is_paired(layer: Layer, request: ListRequest) -> bool:
+    """Tell whether something joins the rows to each other, so that each is a point."""
+    columns = layer.columns
+    links = [one for name in columns.meaning(LINK_ID) for one in columns.sample(name, columns.size)]
+    return request.as_points or bool(columns.meaning(ROLE)) or len(set(links)) < len(links)
 
 
 def _best(

@@ -18,6 +18,7 @@ from irsgeo.inputs.parsing import vocabulary as known
 from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.layer import Layer, Request
+from irsgeo.inputs.parsing.lists import ListRequest
 from irsgeo.inputs.parsing.values import as_number, as_text, is_blank
 from irsgeo.notices import Notice, counted
 
@@ -47,13 +48,14 @@ class TableHeader:
         line: Its last line.
         needed: The labels of the columns that were asked for; none if it is only the widest row.
         by_name: Whether these are known by their names, and not by their cells.
+        title: What stands above it.
     """
 
     line: int
     labels: list[str]
     needed: tuple[str, ...] = ()
     by_name: bool = False
-    below_title: bool = False
+    title: str = ""
 
     @property
     def width(self) -> int:
@@ -76,7 +78,7 @@ def find_header(rows: Iterable[Row], request: Request) -> TableHeader:
         above = [one for one in filled[:at] if places and "".join(one.labels[places[0] :][:1])]
         if above and (header := max(above, key=lambda one: one.width)).width >= row.width:
             needed = (header.labels[places[0]],)
-            return replace(header, needed=needed, below_title=header is not filled[0])
+            return replace(header, needed=needed, title=_title(filled[: filled.index(header)]))
     return max(filled, key=lambda one: one.width, default=TableHeader(0, []))
 
 
@@ -95,6 +97,7 @@ def table_layer(
         if record.count(None) == len(record) or record[: len(labels)] == labels:
             continue
         if not (records or units) and (units := _units(record, header, is_placed=is_placed)):
+            labels = _with_datums(labels, record)
             notices.append(Notice("units_row", f"Line {line} of {name} was read as a units row."))
         elif _is_total(record, records, header, is_placed=is_placed):
             totals.append(f"line {line}")
@@ -121,9 +124,8 @@ def table_layer(
                 where = f"{name}, line {lines[values.index(UNSAVED)]}: {label}"
                 mend = "Open the workbook in a spreadsheet program, and save it."
                 columns.refuse(label, f"{where} is a formula with no saved value. {mend}")
-    if header.below_title:
-        message = f"The header of {name} is on line {header.line}."
-        notices.insert(0, Notice("title", f"{message} What stands above it was ignored."))
+    if header.title:
+        notices.insert(0, _title_notice(header, name, request, has_units=bool(units)))
     notices += counted("totals_row", f"Totals rows of {name} that were skipped", totals)
     shapes = np.full(len(records), None, dtype=object)
     return Layer(
@@ -138,6 +140,22 @@ def with_unit(cell: Any, unit: str) -> Any:
     return f"{as_text(cell)} {unit}"
 
 
+def _title(rows: list[TableHeader]) -> str:
+    return " ".join(label for row in rows for label in row.labels)
+
+
+def _title_notice(header: TableHeader, name: str, request: Request, *, has_units: bool) -> Notice:
+    message = f"The header of {name} is on line {header.line}. What stands above it was ignored"
+    is_bare = any(
+        known.HEIGHTS & {*one.words} and not one.unit for one in map(split, header.labels)
+    )
+    is_unsaid = isinstance(request, ListRequest) and not (request.height_unit or has_units)
+    if is_bare and is_unsaid and re.search(r"(?i)\b(feet|ft)\b", header.title):
+        setting = f"{request.prefix.partition('.')[0]}.height_unit"
+        return Notice("title", f"{message}, though it speaks of feet. Set {setting}.", "warning")
+    return Notice("title", f"{message}.")
+
+
 def _whole(filled: list[TableHeader], at: int, request: Request) -> TableHeader:
     """Return the header at a row, with the row above or below it if it takes two."""
     labels, first, last = filled[at].labels, at, at
@@ -148,7 +166,9 @@ def _whole(filled: list[TableHeader], at: int, request: Request) -> TableHeader:
     if first == at and at + 1 < len(filled) and _are_sixtieths(filled[at + 1].labels):
         labels, last = _under(labels, filled[at + 1].labels), at + 1
     needed = tuple(needed_columns(labels, request))
-    return TableHeader(filled[last].line, labels, needed, by_name=True, below_title=first > 0)
+    return TableHeader(
+        filled[last].line, labels, needed, by_name=True, title=_title(filled[:first])
+    )
 
 
 def _under(upper: list[str], lower: list[str]) -> list[str]:
@@ -196,6 +216,17 @@ def _units(record: list[Any], header: TableHeader, *, is_placed: bool) -> list[s
     said = [split(f"({text})") for text in texts]
     units = [one.unit if {*one.words} <= _BESIDE_A_UNIT else "" for one in said]
     return units if any(units) else []
+
+
+def _with_datums(labels: list[str], units: list[Any]) -> list[str]:
+    """Move to a height's header what the row of units says it is measured from."""
+    labels = list(labels)
+    for at, (label, cell) in enumerate(zip(labels, units, strict=False)):
+        if {"amsl", "arl"} & {*split(as_text(cell)).words} and known.HEIGHTS & {
+            *split(label).words
+        }:
+            labels[at] = f"{label} ({cell})"
+    return labels
 
 
 def _is_total(

@@ -26,7 +26,7 @@ _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _PHRASES = [(re.compile(rf"\b(?:{phrase})\b"), word) for phrase, word in PHRASES.items()]
 _SHORT_CORES = frozenset({"x", "y", "id", "ht"})
-_CUT_WORDS = ("height", "latitude", "longitude", "azimuth", "northing")
+_CUT_WORDS = ("height", "latitude", "longitude", "azimuth", "northing", "feet", "metres", "meters")
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _without_namespace(text: str) -> tuple[str, str]:
     while prefix := _NAMESPACE.match(text):
         said, text = set(_words(prefix[0])), text[prefix.end() :]
         is_meant = said & (OTHER_THINGS | ENDS.keys()) or said <= KNOWN
-        if is_meant and not re.fullmatch(r"ns\d*:|\{.*", prefix[0]):
+        if is_meant and not re.fullmatch(r"ns\d*:|[a-z]x:(?<![rt]x:)|\{.*", prefix[0]):
             kept += prefix[0]
         else:
             namespace += prefix[0]

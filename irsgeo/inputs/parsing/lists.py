@@ -25,11 +25,13 @@ class ListRequest(Request):
         named: By our name for it, each column that a setting names, and that setting.
         height_unit: The unit of bare heights, if the scenario says.
         region: Where the points should lie, if that is known.
+        as_points: Whether another file links its rows, so that they are points if they can be.
     """
 
     named: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     height_unit: str | None = None
     region: Region | None = None
+    as_points: bool = False
 
     @property
     def own_marks(self) -> list[str]:

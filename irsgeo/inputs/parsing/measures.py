@@ -20,8 +20,10 @@ from irsgeo.notices import Notice, counted
 _UNIT_WORDS = known.words("unit units uom einheit unite")
 _HEIGHT_UNIT = Meaning(("height_unit",), _UNIT_WORDS, HEIGHT_M.besides | HEIGHT_M.cores)
 _ABOUT = known.words("assumed accuracy error date year") | _UNIT_WORDS
+_AIMS = known.AZIMUTHS | known.words("direction dir heading orientation facing")
 _HIGHEST_MEDIAN_M = 150.0
 _SAME = 0.2
+_REMARKS = 200
 
 
 class Measures:
@@ -80,7 +82,7 @@ class Measures:
             unused = [name for name in self._unused(heights) if "amsl" not in split(name).words]
         else:
             unused = self._unused(heights | known.ALTITUDES, "z")
-        aims = self._unused(known.AZIMUTHS) if AZIMUTH_DEG in self._meanings else []
+        aims = self._unused(_AIMS) if AZIMUTH_DEG in self._meanings else []
         notices = []
         for what, ours, names in (
             ("heights", "height_m", unused),
@@ -158,13 +160,29 @@ class Measures:
                     found.append(name)
         return found
 
+    def _remarks(self) -> dict[str, str]:
+        """Return the unread columns that hold only units and datums, by each of these."""
+        columns = self.layer.columns
+        found: dict[str, str] = {}
+        for name in columns.unread():
+            texts = set(map(as_text, columns.sample(name, _REMARKS)))
+            if all({*one.words} <= {"agl", "amsl"} and not one.mark for one in map(split, texts)):
+                found |= {
+                    word: name for one in map(split, texts) for word in (*one.words, one.unit)
+                }
+        return found
+
     def _doubt(self, name: str) -> str:
         unit, given = split(name).unit, self.request.height_unit
         setting = f"{self.request.prefix.partition('.')[0]}.height_unit"
         if given and unit and given != unit and self._may_overrule(unit):
             return f"{name} says {unit}, but was read in {given}, as {setting} says."
+        remarks = self._remarks()
+        if other := remarks.get("amsl"):
+            return f"{other} speaks of sea level, but {name} was read as height above ground."
         if name in self._bare:
             in_feet = [one for one in self.layer.columns.names if split(one).unit == "ft"]
+            in_feet += [remarks["ft"]] if "ft" in remarks else []
             crs = reference_of(self.layer, self.request).crs
             if in_feet or "foot" in crs.axis_info[0].unit_name.lower():
                 what = in_feet[0] if in_feet else "its CRS"

@@ -50,7 +50,7 @@ ENDS = {
     for mark in marks.split()
 }
 
-FILLERS = words("of the in at end de du la l del della der van")
+FILLERS = words("of the in at end value en de du la l del della der van")
 SUPPORTS = words(
     "pole mast tower structure column post lamp lamppost light streetlight luminaire support "
     "pylon pylone mat poteau poste torre palo turm paal 杆 塔"
@@ -96,7 +96,7 @@ SIDES = _each(N="n north", S="s south", E="e east", W="w west")
 # Several words that say one thing, as patterns over a header's words.
 PHRASES = {
     r"(above|over|from|uber|ueber|u|sur|sobre|boven)( the| dem| el)? "
-    r"(ground|grade|street|grund|boden|gelande|sol|suelo|maaiveld)( level)?|a g l": "agl",
+    r"(ground|gnd|grade|street|grund|boden|gelande|sol|suelo|maaiveld)( level)?|a g l": "agl",
     r"(above|over|from|uber|ueber)( the)? (roof top|rooftop|roof|dach)( level)?": "arl",
     r"(above )?(mean )?sea level|asl|msl|(u |uber )?nh?n": "amsl",
     r"(altitude|alt|elevation|elev|z|h) agl|agl (altitude|alt|elevation|elev)": "agl",

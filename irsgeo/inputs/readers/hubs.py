@@ -11,7 +11,17 @@ from irsgeo.inputs.readers.antennas import Antennas, numbered, read_antennas
 from irsgeo.inputs.readers.point_ids import point_ids
 from irsgeo.scenario.demand import HubSettings
 
-_ID_COLUMNS = ("hub_id", "hub", "cell_id", "cell_name", "name", "site_id", "label", "sector_id")
+_ID_COLUMNS = (
+    "hub_id",
+    "hub",
+    "cell_id",
+    "cell_name",
+    "name",
+    "site_id",
+    "label",
+    "sector_id",
+    "site",
+)
 
 
 def read_hubs(source: Source, settings: HubSettings, region: Region | None) -> Antennas:

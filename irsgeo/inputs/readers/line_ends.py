@@ -7,6 +7,7 @@ from irsgeo.arrays import Floats, Objects
 from irsgeo.inputs.parsing.columns import Columns
 from irsgeo.inputs.parsing.headers import split
 from irsgeo.inputs.parsing.ids import composed
+from irsgeo.inputs.parsing.meanings import SITE_ID
 from irsgeo.inputs.parsing.measures import Measures
 from irsgeo.inputs.parsing.pairs import end_pairs
 from irsgeo.inputs.parsing.values import as_text
@@ -68,7 +69,10 @@ def in_space(points: pd.DataFrame) -> Floats:
 
 def _end_names(columns: Columns) -> list[Objects]:
     found = [columns.find(letter) for letter in "ab"]
-    for a, b in [] if any(found) else end_pairs(columns.unread()):
+    plain = {split(name).words: name for name in columns.meaning(SITE_ID)}
+    twins = [(plain.get(split(b).words), b) for b in columns.meaning(SITE_ID, "b")]
+    pairs = end_pairs(columns.unread()) + [(a, b) for a, b in twins if a]
+    for a, b in [] if any(found) else pairs:
         texts = [np.array(list(map(as_text, columns.peek(name))), dtype=object) for name in (a, b)]
         # A bare `start` may be a date, and a bare `tx` a frequency.
         is_name = (

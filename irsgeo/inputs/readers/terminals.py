@@ -1,5 +1,7 @@
 """A terminal file to the points that links can join."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -35,7 +37,7 @@ def read_terminals(
     """
     settings = scenario.terminals
     request = points_request("terminals", (POINT, LINE), settings, region)
-    layer = read_layer(source, request)
+    layer = read_layer(source, replace(request, as_points=has_hubs or links is not None))
     # Without radios or hubs, a column `radio` or `azimuth` is only the planner's own note.
     aimed = has_hubs or bool(scenario.radios)
     pairs = None if links is None else read_link_table(links, settings, layer, aimed=aimed)
@@ -61,7 +63,7 @@ def read_terminals(
         _name_pairs(table)
     describe_line_ends(table, measures, aimed=aimed)
     if faults := {row: cause for row, cause in measures.faults.items() if tally.kept[row]}:
-        what = f"Skipped points of {layer.name} in no link, as where {faults[min(faults)][:-1]}"
+        what = f"Skipped points of {layer.name} in no link ({faults[min(faults)][:-1]})"
         notices += listed("faulty_terminals", what, ids[list(faults)], "warning")
         table = table[~table["row"].isin(faults)].copy()
     _share_setups(table)
