@@ -8,6 +8,7 @@ import pytest
 import irsgeo as library
 from tests import towns
 from tests.commands import irsgeo
+from tests.report import plans
 
 STORED = Path(__file__).parent / "stored" / "format1"
 RELEASED = json.loads((STORED / "results" / "plan.json").read_bytes())
@@ -41,6 +42,11 @@ def diff_of(tmp_path):
         return library.diff(tmp_path / "old.json", tmp_path / "new.json")
 
     return compare
+
+
+@pytest.fixture(scope="module")
+def customers():
+    return plans.customers()
 
 
 def rows(table, *columns):
@@ -159,7 +165,50 @@ def test_an_area_is_compared_by_its_coverage(diff_of):
     empty = {"links": [], "panels": []}
     changes = diff_of(empty | {"coverage": old}, empty | {"coverage": old | {"with_panels": 4500}})
     assert str(changes).startswith("Coverage  3,000 of 9,000 m² → 4,500 of 9,000 m² (+1,500)\n")
+    assert str(changes).endswith("\nThe panels are the same.")
     assert "Coverage  none → 3,000 of 9,000 m²\n" in str(diff_of({}, {"coverage": old}))
+
+
+def test_a_customer_stays_itself_when_its_hub_changes(customers):
+    nearer = plans.customers(hubs=[("West", -25, 0, 6), ("East", 30, 20, 6)])
+    changes = library.diff(customers, nearer)
+    assert rows(changes.links, "change", "new_id") == {("rerouted", "hidden")}
+    assert "hidden: hub West → East, route panel → line" in str(changes)
+    assert "P1 on mirror: Wide, 2,048 elements" in str(changes)
+
+
+def test_customers_in_one_place_that_swap_hubs_are_not_taken_for_each_other(diff_of):
+    def sides(*statuses):
+        for place, status in zip((0, 50), statuses, strict=True):
+            yield east(LINK, place, ["a_"]) | {"status": status, "is_customer": True}
+
+    old, new = (
+        [one | {"id": name} for one, name in zip(sides("served", "not_selected"), ids, strict=True)]
+        for ids in ("xy", "yx")
+    )
+    changes = diff_of({"links": old}, {"links": new})
+    assert rows(changes.links, "change", "old_id", "new_id") == {
+        ("lost", "x", "x"),
+        ("won", "y", "y"),
+    }
+
+
+def test_a_real_panel_is_turned_and_replaced_where_it_stands(customers):
+    product = {"name": "Tall", "rows": 64, "columns": 40, "cost": 1000}
+    scenario = towns.settings(panels__products=[product], report__currency="EUR")
+    flush = customers.panels.assign(product="Tall", elements=2560, turn_deg=0, azimuth_deg=180)
+    judged = library.evaluate(
+        scenario,
+        panels=flush,
+        buildings=towns.boxes(towns.SCREEN, towns.MIRROR),
+        terminals=plans.points(("hidden", 25, 0, 1.5), ("seen", -25, -30, 2)),
+        hubs=plans.points(("West", -25, 0, 6)),
+    )
+    text = str(library.diff(customers, judged))
+    assert "P1 on mirror: product Wide → Tall, 2,048 → 2,560 elements, turn 30 → 0°" in text
+    assert "EUR (+100)" in text
+    in_dollars = plans.with_report(customers, currency="USD")
+    assert " EUR\n" in str(library.diff(in_dollars, judged))
 
 
 def test_a_long_list_is_cut_and_a_name_breaks_no_line(diff_of):

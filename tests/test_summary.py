@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 import shapely
 
 from tests import towns
@@ -31,17 +30,6 @@ def _in_a_town(tmp_path, monkeypatch):
 
 def stored():
     return json.loads(Path("maps/town/plan.json").read_bytes())
-
-
-def tile(name, west_m, values):
-    """Cells of 2 m, from `west_m` eastward and from 100 m north of the origin southward."""
-    height, width = values.shape
-    place = {
-        "crs": towns.local_crs().to_wkt(),
-        "transform": rasterio.Affine(2, 0, west_m, 0, -2, 100),
-    }
-    with rasterio.open(name, "w", "GTiff", width, height, 1, dtype="float32", **place) as file:
-        file.write(values.astype("float32"), 1)
 
 
 def test_the_headline_comes_first_then_routes_walls_and_cost():
@@ -84,8 +72,8 @@ def test_an_area_is_told_in_metres_and_has_no_links():
 
 
 def test_tiles_and_trees_reach_the_plan():
-    tile("west.tif", -100, np.full((100, 50), 30))
-    tile("east.tif", 0, np.full((100, 50), 31))
+    towns.raster("west.tif", -100, np.full((100, 50), 30))
+    towns.raster("east.tif", 0, np.full((100, 50), 31))
     towns.layer([shapely.Point(0, -30)], height=[10]).to_file("trees.geojson")
     flags = ("--terrain", "west.tif", "--terrain", "east.tif", "--trees", "trees.geojson")
     assert irsgeo("plan", *LINKS, *flags, "--set", "trees.trunk_m=0").code == 0
@@ -107,7 +95,7 @@ def test_routine_notes_are_one_line_but_warnings_and_guesses_are_said():
     ends = towns.links(towns.ACROSS).get_coordinates()
     listed = "".join(f"Töölö {n},{x},{y},2\n" for n, (x, y) in enumerate(ends.to_numpy()))
     Path("ends.csv").write_bytes(f"id,lon,lat,height_m\n{listed}".encode("cp1252"))
-    tile("canopy.tif", -100, np.zeros((100, 100)))
+    towns.raster("canopy.tif", -100, np.zeros((100, 100)))
     ended = irsgeo("plan", *TOWN, "--terminals", "ends.csv", "--set", "terrain.canopy=canopy.tif")
     notices = {one["code"]: one for one in stored()["notices"]}
     said = {code for code, one in notices.items() if one["message"] in ended.err}

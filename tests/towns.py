@@ -42,6 +42,16 @@ def links(*pairs, origin=ORIGIN, **columns):
     )
 
 
+def raster(file, west_m, values):
+    """Write cells of 2 m, from `west_m` eastward and from 100 m north of the origin southward."""
+    import rasterio
+
+    height, width = values.shape
+    place = {"crs": local_crs().to_wkt(), "transform": rasterio.Affine(2, 0, west_m, 0, -2, 100)}
+    with rasterio.open(file, "w", "GTiff", width, height, 1, dtype="float32", **place) as written:
+        written.write(values.astype("float32"), 1)
+
+
 def in_metres(table, origin=ORIGIN):
     return table.to_crs(local_crs(origin))
 

@@ -15,6 +15,7 @@ from irsgeo.report.values import plain, records
 FORMAT_VERSION = 1
 _COVERED = ("served", "direct")
 _SAME_WAY_DEG = 0.5
+_LINK_COLUMNS = ["id", "status", "route", "hub"]
 _PANEL_COLUMNS = [
     *("id", "building", "lon", "lat", "height_m"),
     *("azimuth_deg", "turn_deg", "elements", "product", "cost"),
@@ -26,9 +27,9 @@ class Diff:
     """What changed from one plan to another. docs/library.md describes the columns.
 
     Attributes:
-        links: One row for each link that was won, lost, added or removed.
+        links: One row for each link that was won, lost, rerouted, added or removed.
         panels: One row for each panel that was added, removed or changed.
-        old: The old plan's totals: `links`, `covered`, `panels`, `cost` and `coverage`.
+        old: The old plan's totals: `links`, `covered`, `panels`, `cost`, `currency`, `coverage`.
         new: The new plan's.
     """
 
@@ -67,6 +68,7 @@ def diff(old: PlanLike, new: PlanLike) -> Diff:
             "covered": int(side.links["status"].isin(_COVERED).sum()),
             "panels": len(side.panels),
             "cost": side.cost,
+            "currency": side.currency,
             "coverage": side.coverage,
         }
         for side in (one, other)
@@ -76,11 +78,16 @@ def diff(old: PlanLike, new: PlanLike) -> Diff:
 
 
 def _links(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    table = _side_by_side(old[["id", "status"]], new[["id", "status"]], *match_links(old, new))
+    table = _side_by_side(old[_LINK_COLUMNS], new[_LINK_COLUMNS], *match_links(old, new))
     was, is_now = (table[f"{side}_status"].isin(_COVERED) for side in ("old", "new"))
     paired = table["change"] == ""
     table.loc[paired & is_now & ~was, "change"] = "won"
     table.loc[paired & was & ~is_now, "change"] = "lost"
+    for column in ("route", "hub"):
+        one, other = table[f"old_{column}"], table[f"new_{column}"]
+        table.loc[was & is_now & (one != other) & (one != "") & (other != ""), "change"] = (
+            "rerouted"
+        )
     return table[table["change"] != ""].reset_index(drop=True)
 
 

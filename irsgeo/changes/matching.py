@@ -18,7 +18,7 @@ _MOVE_M, _MOVE_ON_BUILDING_M = 10.0, 100.0
 
 
 def match_links(old: pd.DataFrame, new: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Return the rows that pair up: by id and ends, else by ends, else by id."""
+    """Return the rows that pair up: by id and ends, as one customer, else by ends or by id."""
     old_keys, new_keys = _link_keys(old), _link_keys(new)
     pairs: dict[int, int] = {}
     for old_key, new_key in zip(old_keys, new_keys, strict=True):
@@ -69,7 +69,12 @@ def _link_keys(links: pd.DataFrame) -> list[list[Hashable]]:
     ends = links[END_COLUMNS].round(6).fillna(np.inf).to_numpy().reshape(-1, 2, 3).tolist()
     places: list[Hashable] = [frozenset(map(tuple, pair)) for pair in ends]
     ids = links["id"].tolist()
-    return [list(zip(ids, places, strict=True)), places, ids]
+    # A customer's hub and antenna spot are the plan's choice, and no part of who it is.
+    customers = [
+        name if is_customer else object()
+        for name, is_customer in zip(ids, links["is_customer"], strict=True)
+    ]
+    return [list(zip(ids, places, strict=True)), customers, places, ids]
 
 
 def _share(old: pd.DataFrame, new: pd.DataFrame, column: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,15 +18,19 @@ from irsgeo.results import PlanResult
 PlanLike: TypeAlias = PlanResult | str | os.PathLike[str]
 
 END_COLUMNS = [f"{end}_{axis}" for end in "ab" for axis in ("lon", "lat", "height_m")]
-_LINK_TYPES = {"id": str, "status": str, **dict.fromkeys(END_COLUMNS, float)}
+_LINK_TYPES = {
+    **dict.fromkeys(("id", "a", "status", "route"), str),
+    **dict.fromkeys(END_COLUMNS, float),
+    "is_customer": bool,
+}
 _PANEL_TYPES = {
     **dict.fromkeys(("id", "building", "facade", "product"), str),
     **dict.fromkeys(("lon", "lat", "height_m", "along_m", "azimuth_deg", "turn_deg"), float),
     "elements": int,
     "cost": float,
 }
-# The first release had neither brackets nor products.
-_LATER_COLUMNS = {"turn_deg": 0.0, "product": ""}
+# The first release had no brackets, products, routes or customers.
+_LATER_COLUMNS = {"turn_deg": 0.0, "product": "", "route": "", "is_customer": False}
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Snapshot:
     links: pd.DataFrame
     panels: pd.DataFrame
     cost: float
+    currency: str
     coverage: dict[str, Any] | None
 
 
@@ -84,10 +89,10 @@ def _plan_file(path: Path) -> Path:
 
 
 def _document_of(plan: PlanResult) -> dict[str, Any]:
-    coverage: Any = getattr(plan, "coverage", None)
     return {
         "summary": asdict(plan.summary),
-        "coverage": vars(coverage) if is_dataclass(coverage) else coverage,
+        "coverage": asdict(plan.coverage),
+        "scenario": {"report": {"currency": plan.scenario.report.currency}},
         "links": records(rounded(plan.links)),
         "panels": records(rounded(plan.panels)),
     }
@@ -102,7 +107,9 @@ def _snapshot(document: Mapping[str, Any]) -> Snapshot:
         amounts = {key: float(coverage[key]) for key in ("total", "without_panels", "with_panels")}
         coverage = {"unit": str(coverage["unit"]), **amounts}
     links = _table(document["links"], _LINK_TYPES)
-    return Snapshot(links, panels, float(document["summary"]["cost"]), coverage)
+    links["hub"] = links["a"].where(links["is_customer"], "")
+    currency = str(dict(document["scenario"]["report"]).get("currency") or "")
+    return Snapshot(links, panels, float(document["summary"]["cost"]), currency, coverage)
 
 
 def _table(rows: list[dict[str, Any]], types: Mapping[str, type]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from irsgeo.notices import amount
 Row: TypeAlias = Mapping[str, Any]
 
 _SHOWN = 20
-_LINK_CHANGES = ("won", "lost", "added", "removed")
+_LINK_CHANGES = ("won", "lost", "rerouted", "added", "removed")
 _PANEL_CHANGES = ("added", "moved", "changed", "removed")
 
 
@@ -24,7 +24,7 @@ def describe(diff: Mapping[str, Any]) -> list[str]:
         lines.append(f"Coverage  {_coverage(old['coverage'], new['coverage'])}")
     lines += [
         f"Panels    {old['panels']:,} → {new['panels']:,}{_counts(panels, _PANEL_CHANGES)}",
-        f"Cost      {amount(old['cost'])} → {amount(new['cost'])}{_by(old['cost'], new['cost'])}",
+        f"Cost      {_cost(old, new)}",
     ]
     for kind, rows, changes, sentence in (
         ("Links", links, _LINK_CHANGES, _link),
@@ -36,7 +36,8 @@ def describe(diff: Mapping[str, Any]) -> list[str]:
                 if len(found) > _SHOWN:
                     lines.append(f"  and {len(found) - _SHOWN:,} more, which --json lists")
     if not links and not panels:
-        lines += ["", "No link was won or lost, and the panels are the same."]
+        start = "No link was won or lost, and the" if old["links"] or new["links"] else "The"
+        lines += ["", f"{start} panels are the same."]
     return [re.sub(r"[\r\n]", " ", line) for line in lines]
 
 
@@ -49,6 +50,12 @@ def _counts(rows: list[Row], changes: tuple[str, ...]) -> str:
 def _by(old: float, new: float) -> str:
     difference = round(new - old, 6)
     return f" ({'+' if difference > 0 else '-'}{amount(abs(difference))})" if difference else ""
+
+
+def _cost(old: Row, new: Row) -> str:
+    both = " → ".join(f"{amount(one['cost'])} {one['currency']}".rstrip() for one in (old, new))
+    are_comparable = len({old["currency"], new["currency"]} - {""}) < 2
+    return both + _by(old["cost"], new["cost"]) * are_comparable
 
 
 def _coverage(old: Row | None, new: Row | None) -> str:
@@ -69,6 +76,13 @@ def _name(row: Row) -> str:
 
 
 def _link(row: Row) -> str:
+    if row["change"] == "rerouted":
+        changed = (
+            f"{key} {row[f'old_{key}']} → {row[f'new_{key}']}"
+            for key in ("hub", "route")
+            if row[f"old_{key}"] and row[f"new_{key}"] not in ("", row[f"old_{key}"])
+        )
+        return f"{_name(row)}: {', '.join(changed)}"
     return f"{_name(row)}: " + " → ".join(filter(None, (row["old_status"], row["new_status"])))
 
 

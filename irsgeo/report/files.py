@@ -22,6 +22,10 @@ def build_files(plan: PlanResult) -> dict[str, bytes]:
     files |= {f"{name}.geojson": geojson_bytes(layer) for name, layer in layers.items()}
     files |= {f"{name}.csv": csv_bytes(layers[name]) for name in TABLES if name in layers}
     files["materials.csv"] = csv_bytes(plan.materials)
+    if plan._backdrop.points is not None:
+        from irsgeo.report.geotiff import geotiff_bytes
+
+        files["coverage.tif"] = geotiff_bytes(plan)
     if "gpkg" in plan.scenario.report.formats:
         from irsgeo.report.geopackage import geopackage_bytes
 
@@ -29,7 +33,7 @@ def build_files(plan: PlanResult) -> dict[str, bytes]:
     if "kml" in plan.scenario.report.formats:
         from irsgeo.report.kml import kml_bytes
 
-        files["plan.kml"] = kml_bytes(plan.scenario.name, plan._backdrop.credit, layers)
+        files["plan.kml"] = kml_bytes(plan, layers)
     document: dict[str, Any] = {
         "format_version": PLAN_FORMAT_VERSION,
         "summary": asdict(plan.summary),
