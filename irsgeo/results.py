@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.geometry.scene import Scene
@@ -90,6 +91,13 @@ class SolverReport:
     details: Mapping[str, object]
 
 
+class DistrictView(NamedTuple):
+    """A district of a batch: its border, if it has one, and the overview's relative address."""
+
+    border: shapely.Geometry | None
+    overview: str
+
+
 @dataclass(frozen=True)
 class Backdrop:
     """What the reports draw around a plan. Geometries are in `frame`, in metres.
@@ -111,6 +119,7 @@ class Backdrop:
         budget_lines: The terms of a link budget, in order. Each route has some of them.
         credit: Whose buildings these are; may be empty.
         files: The inputs, which no result may replace.
+        district: Set where the plan is a job of a batch.
     """
 
     scene: Scene
@@ -122,6 +131,7 @@ class Backdrop:
     budget_lines: tuple[BudgetLine, ...]
     credit: str
     files: tuple[Path, ...]
+    district: DistrictView | None = None
 
     @property
     def frame(self) -> LocalFrame:

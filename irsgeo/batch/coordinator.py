@@ -11,14 +11,16 @@ from irsgeo.batch.store import Store, checksum
 from irsgeo.batch.work import Task
 from irsgeo.progress import Progress
 
+_POINTS_PER_LINK = 10
+
 
 @dataclass(frozen=True)
 class Results:
-    """Each job is in `records` or in `failures`. `reused` of them took no planning in this run."""
+    """Each job is in `records` or in `failures`. The `reused` took no planning in this run."""
 
     records: dict[Job, Record]
     failures: dict[Job, str]
-    reused: int
+    reused: list[Job]
 
 
 @dataclass(eq=False)
@@ -30,8 +32,9 @@ class _Order:
     fingerprint: str = ""
 
     @property
-    def link_count(self) -> int:
-        return len(self.job.district.links)
+    def effort(self) -> float:
+        is_area = self.job.reading.city.inputs.area is not None
+        return len(self.job.district.demands) / (_POINTS_PER_LINK if is_area else 1)
 
     def task(self) -> Task:
         task = self.job.task()
@@ -76,7 +79,8 @@ class Coordinator:
                 self._drafts[job] = result.outcome if isinstance(result, Planned) else None
                 self._enter(self._shared[job.variant.folder])
             self._report()
-        return Results(self._records, self._failures, len(self._records.keys() - self._ran))
+        reused = [job for job in self._jobs if job in self._records and job not in self._ran]
+        return Results(self._records, self._failures, reused)
 
     def _report(self) -> None:
         if len(self._drafts) < len(self._jobs):
@@ -143,5 +147,5 @@ class Coordinator:
 def _drafting_order(jobs: list[Job]) -> list[_Order]:
     """Keep the order in which they settle, but start the far larger ones first."""
     orders = list(map(_Order, jobs))
-    large = 2 * sum(order.link_count for order in orders) / max(len(orders), 1)
-    return sorted(orders, key=lambda order: -max(order.link_count, large))
+    large = 2 * sum(order.effort for order in orders) / max(len(orders), 1)
+    return sorted(orders, key=lambda order: -max(order.effort, large))

@@ -1,4 +1,4 @@
-"""The districts of a city, and which of them each link belongs to."""
+"""The districts of a city, and which of them each link, customer or point belongs to."""
 
 import math
 from dataclasses import dataclass
@@ -9,26 +9,28 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats, Ints
+from irsgeo.batch.index import xy_of
 from irsgeo.batch.names import distinct_folders
 from irsgeo.inputs.records import Inputs
-from irsgeo.notices import Notice, counted
+from irsgeo.notices import Level, Notice, amount, counted
 
 OUTSIDE = "Outside all districts"
 WHOLE_CITY = "Whole city"
 # Rounding and projection open slivers between neighbours, and no link may fall into one.
 BORDER_M = 0.05
 _OUTLINE_M = 50.0
+_PLACES_AT_ONCE = 200_000
 _LIMITS = {"max_cost": float, "max_panels": int, "max_total_elements": int}
 
 
 @dataclass(frozen=True, eq=False)
 class District:
-    """An area with its links. The links in no area form one more, with an empty `id`.
+    """An area with its demands. The demands in no area form one more, with an empty `id`.
 
     Attributes:
-        shape: In the city's frame; None for the links in no area.
+        shape: In the city's frame; None for the demands in no area.
         limits: Its own values for `[budget]`.
-        links: Rows of `Inputs.links`; may be none.
+        demands: Rows of `Inputs.area` if there is one, else of `Inputs.links`; may be none.
     """
 
     id: str
@@ -36,53 +38,67 @@ class District:
     folder: str
     shape: shapely.Geometry | None
     limits: dict[str, Any]
-    links: Ints
+    demands: Ints
 
 
-def link_ends_m(inputs: Inputs) -> Floats:
-    """Return x and y of both ends of each link, in shape (links, 2, 2). NaN is beyond the frame."""
-    return np.asarray(inputs.terminals[["x_m", "y_m"]].to_numpy(float)[inputs.link_ends()])
+def demand_ends_m(inputs: Inputs) -> Floats:
+    """Return x and y of both ends of each demand, in shape (demands, 2, 2).
+
+    A customer or a point is both its ends, since its hub is yet to be chosen. NaN is beyond the
+    frame.
+    """
+    if inputs.area is not None:
+        return np.repeat(xy_of(inputs.area)[:, None], 2, axis=1)
+    ends = inputs.link_ends()
+    return np.asarray(xy_of(inputs.terminals)[np.where(ends < 0, ends[:, 1:], ends)])
 
 
 def whole_city(inputs: Inputs) -> District:
     """Return the one district of a batch that names none."""
-    ends_m = link_ends_m(inputs).reshape(-1, 2)
-    ends_m = ends_m[np.isfinite(ends_m[:, 0])]
-    shape = shapely.multipoints(ends_m).convex_hull.buffer(_OUTLINE_M, 4) if len(ends_m) else None
-    return District("", WHOLE_CITY, "city", shape, {}, np.arange(len(inputs.links)))
+    ends_m, shape = demand_ends_m(inputs), None
+    if len(known_m := ends_m[np.isfinite(ends_m[..., 0])]):
+        shape = shapely.linestrings(np.vstack((known_m, known_m[:1]))).convex_hull.buffer(
+            _OUTLINE_M, 4
+        )
+    return District("", WHOLE_CITY, "city", shape, {}, np.arange(len(ends_m)))
 
 
 def divide(inputs: Inputs, areas: gpd.GeoDataFrame) -> tuple[list[District], list[Notice]]:
-    """Give each link to the first area that holds its midpoint. The rest come last."""
-    shapes, link_ids = areas.geometry.to_numpy(), inputs.links["id"].to_numpy(object)
-    middle_m = link_ends_m(inputs).mean(axis=1)
-    placed = np.flatnonzero(np.isfinite(middle_m[:, 0]))
-    tree = shapely.STRtree(shapely.points(middle_m[placed]))
-    area, point = tree.query(shapes, "dwithin", distance=BORDER_M)
-    owner = np.full(len(link_ids), len(areas))
-    np.minimum.at(owner, placed[point], area)
+    """Give each demand to the first area that holds its midpoint. The rest come last."""
+    shapes, middle_m = areas.geometry.to_numpy(), demand_ends_m(inputs).mean(axis=1)
+    known = np.flatnonzero(np.isfinite(middle_m[:, 0]))
+    owner, holders = np.full(len(middle_m), len(areas)), np.zeros(len(middle_m), np.int64)
+    for placed in np.array_split(known, len(known) // _PLACES_AT_ONCE + 1):
+        tree = shapely.STRtree(shapely.points(middle_m[placed]))
+        area, point = tree.query(shapes, "dwithin", distance=BORDER_M)
+        np.minimum.at(owner, placed[point], area)
+        np.add.at(holders, placed[point], 1)
 
     by_owner = np.argsort(owner, kind="stable")
     *members, rest = np.split(by_owner, np.searchsorted(owner[by_owner], np.arange(len(areas)) + 1))
     *folders, rest_folder = distinct_folders([*areas["name"], OUTSIDE])
     districts = [
-        District(row["id"], row["name"], folder, row["geometry"], _limits(row), links)
-        for row, folder, links in zip(areas.to_dict("records"), folders, members, strict=True)
+        District(row["id"], row["name"], folder, row["geometry"], _limits(row), rows)
+        for row, folder, rows in zip(areas.to_dict("records"), folders, members, strict=True)
     ]
     if len(rest):
         districts.append(District("", OUTSIDE, rest_folder, None, {}, rest))
-    return districts, [
-        *counted(
-            "several_districts",
-            "Links whose midpoint is on a border or in several districts, given to the first",
-            link_ids[placed[np.bincount(point, minlength=len(placed)) > 1]],
-        ),
-        *counted(
-            "no_district",
-            "Links whose midpoint is in no district, planned as a group of their own",
-            link_ids[rest],
-            "warning" if len(rest) == len(link_ids) else "info",
-        ),
+    return districts, _notices(inputs, np.flatnonzero(holders > 1), rest, len(owner))
+
+
+def _notices(inputs: Inputs, in_several: Ints, in_none: Ints, count: int) -> list[Notice]:
+    level: Level = "warning" if len(in_none) == count else "info"
+    if inputs.area is not None:
+        size = f"{amount(inputs.area['size'].to_numpy()[in_none].sum())} {inputs.unit}"
+        message = f"{size.replace('m2', 'm²')} of the area are in no district, and planned apart."
+        return [Notice("no_district", message, level, len(in_none))] if len(in_none) else []
+    ids = inputs.links["id"].to_numpy(object)
+    which = "Links whose midpoint is" if inputs.hubs is None else "Customers and links that are"
+    several = f"{which} on a border or in several districts, given to the first"
+    none = f"{which} in no district, planned as a group of their own"
+    return [
+        *counted("several_districts", several, ids[in_several]),
+        *counted("no_district", none, ids[in_none], level),
     ]
 
 

@@ -1,9 +1,10 @@
-"""Lays a batch out: each variant is a city of its own, and each district with links a job."""
+"""Lays a batch out: each variant is a city of its own, and each district with demands a job."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from urllib.parse import urlencode
 
 import geopandas as gpd
 
@@ -18,12 +19,14 @@ from irsgeo.inputs import read_districts, read_inputs
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.problem.selection import check_objective
 from irsgeo.progress import Progress
+from irsgeo.results import DistrictView
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.outputs import BatchSettings
 
 MAX_JOBS = 10_000
 MAX_ROWS = 200_000
 JOBS_FOLDER = "jobs"
+PAGE = "index.html"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One district's links under one variant."""
+    """One district's demands under one variant."""
 
     variant: Variant
     reading: Reading
@@ -64,16 +67,23 @@ class Job:
         scenario = self.variant.scenario
         budget = scenario.budget.model_copy(update=self.district.limits)
         name = f"{self.name} · {scenario.name}"
+        # A hint is a promise. Under its change, a neighbour might take the facades that it needs.
+        has_hints = scenario.report.hints and scenario.batch.districts is None
+        report = scenario.report.model_copy(update={"hints": has_hints})
         return scenario.model_copy(
-            update={"name": name, "budget": budget, "batch": BatchSettings()}
+            update={"name": name, "budget": budget, "report": report, "batch": BatchSettings()}
         )
 
     def task(self) -> Task:
         """Cut out the job's part of the city. It is large, so keep it no longer than needed."""
         scenario = self.scenario
-        part = self.reading.city.part(self.district.links, scenario)
+        part = self.reading.city.part(self.district.demands, scenario)
+        border = None if self.variant.scenario.batch.districts is None else self.district.shape
+        overview = "../" * (self.folder.count("/") + 1) + PAGE
+        if self.variant.name:
+            overview += "#" + urlencode({"variant": self.variant.name})
         # As JSON, because a path of one system cannot be unpickled on another.
-        return Task(part, scenario.model_dump(mode="json"))
+        return Task(part, scenario.model_dump(mode="json"), DistrictView(border, overview))
 
     def city_id(self, panel_id: str) -> str:
         """Return the id that one of its new panels has across the city."""
@@ -87,6 +97,21 @@ class VariantCity:
     variant: Variant
     reading: Reading
     jobs: list[Job]
+
+    @property
+    def has_hubs(self) -> bool:
+        """Whether it is told by its coverage, rather than by its links served."""
+        return self.reading.city.inputs.hubs is not None
+
+    @property
+    def merged_files(self) -> dict[str, str]:
+        """The names of the files of its `panels` and, if it has any, its `hubs`."""
+        has_roles = self.reading.city.inputs.terminals["is_hub"].any()
+        # Not panels.geojson, which `irsgeo plan` writes to the same default folder.
+        return {
+            kind: ".".join(filter(None, (f"merged_{kind}", self.variant.folder, "geojson")))
+            for kind in (("panels", "hubs") if self.has_hubs or has_roles else ("panels",))
+        }
 
 
 @dataclass(frozen=True)
@@ -110,22 +135,25 @@ def lay_out(scenario: Scenario, progress: Progress) -> Layout:
     Raises:
         InputError: A file or a setting is wrong, or the batch is too large.
     """
-    readings: dict[str, Reading] = {}
+    readings: dict[tuple[str, float | None], Reading] = {}
     areas: dict[LocalFrame, tuple[gpd.GeoDataFrame, list[Notice]]] = {}
     cities: list[VariantCity] = []
     variants = variants_of(scenario)
     for variant in variants:
-        if (key := reading_of(variant.scenario)) not in readings:
-            readings[key] = _read(variant.scenario, areas, progress)
-        reading = readings[key]
-        jobs = [Job(variant, reading, one) for one in reading.districts if len(one.links)]
+        key, reach_m = reading_of(variant.scenario), variant.scenario.sites.max_distance_m
+        reading = readings.get((key, None)) or readings.get((key, reach_m))
+        if reading is None:
+            reading = _read(variant.scenario, areas, progress)
+            readings[key, reach_m if reading.city.inputs.is_cut_to_reach else None] = reading
+        jobs = [Job(variant, reading, one) for one in reading.districts if len(one.demands)]
         cities.append(VariantCity(variant, reading, jobs))
     _refuse_above(sum(len(city.jobs) for city in cities), MAX_JOBS, "jobs")
     _refuse_above(sum(len(city.reading.districts) for city in cities), MAX_ROWS, "summary rows")
     for city in cities:
         _refuse_hopeless(city)
     files = (file for reading in readings.values() for file in reading.city.inputs.files)
-    notices = (*_reading_notices(cities), *_unswept_limits(scenario, readings.values()))
+    of_readings = once_each({city: city.reading.notices for city in cities})
+    notices = (*of_readings, *_unswept_limits(scenario, readings.values()))
     return Layout(scenario, cities, notices, tuple(dict.fromkeys(files)))
 
 
@@ -158,7 +186,7 @@ def _refuse_hopeless(city: VariantCity) -> None:
     errors = []
     for job in city.jobs:
         try:
-            check_objective(job.scenario, len(job.district.links))
+            check_objective(job.scenario, len(job.district.demands))
         except InputError as error:
             errors.append(f"{job.name}: {error}")
         else:
@@ -167,11 +195,11 @@ def _refuse_hopeless(city: VariantCity) -> None:
         raise InputError(errors[0])
 
 
-def _reading_notices(cities: list[VariantCity]) -> list[Notice]:
+def once_each(cities: Mapping[VariantCity, Iterable[Notice]]) -> list[Notice]:
     """Give each notice once, and name a variant where it does not hold for all."""
     holders: dict[Notice, list[str]] = {}
-    for city in cities:
-        for notice in dict.fromkeys(city.reading.notices):
+    for city, notices in cities.items():
+        for notice in dict.fromkeys(notices):
             holders.setdefault(notice, []).append(city.variant.name)
 
     def qualified(notice: Notice, names: list[str]) -> Notice:
@@ -189,7 +217,7 @@ def _unswept_limits(scenario: Scenario, readings: Iterable[Reading]) -> list[Not
         district.name: None
         for reading in readings
         for district in reading.districts
-        if len(district.links)
+        if len(district.demands)
         and any(f"budget.{n}" in scenario.batch.sweep for n in district.limits)
     }
     return counted("own_limit", "Districts whose own limit overrides the swept one", names)

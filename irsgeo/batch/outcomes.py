@@ -1,10 +1,12 @@
 """What a job hands back, and what is kept of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 Panel: TypeAlias = dict[str, Any]
 """A row of `Plan.panels`, in JSON's own types."""
+
+LOADS = ("serves", "serves_by_panel", "airtime")
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,8 @@ class Outcome:
         panels: All of them: new, existing, and borrowed from earlier districts.
         facades: The facades that have a site which one of its links can use.
         free_sites: The user's own sites, on no wall, that one of its links can use.
+        without_panels: With `with_panels`, its coverage. The first release stored neither.
+        hubs: The `id` and the `LOADS` of each hub that serves it.
     """
 
     served: int
@@ -24,6 +28,9 @@ class Outcome:
     panels: list[Panel]
     facades: list[str]
     free_sites: list[str]
+    without_panels: float = 0
+    with_panels: float = 0
+    hubs: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def new_panels(self) -> list[Panel]:

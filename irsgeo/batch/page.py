@@ -1,6 +1,6 @@
 """index.html, put together from its data and the files in assets/."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -10,8 +10,8 @@ import shapely
 
 from irsgeo.arrays import Floats
 from irsgeo.batch.budgets import budget_text
-from irsgeo.batch.districts import District, link_ends_m
-from irsgeo.batch.jobs import Layout, Reading
+from irsgeo.batch.districts import District, demand_ends_m
+from irsgeo.batch.jobs import Layout, Reading, VariantCity
 from irsgeo.notices import Notice
 from irsgeo.report.antimeridian import unwrapped
 from irsgeo.report.basemap import tile_layer
@@ -22,25 +22,28 @@ from irsgeo.report.values import plain, records
 # The links and panels are only a backdrop here; each district's own map has them all.
 MAX_LINKS_DRAWN = 20_000
 MAX_PANELS_DRAWN = 100_000
+MAX_HUBS_DRAWN = 20_000
 _ROW_COLUMNS = (
     *("status", "links", "served", "direct", "share_served", "panels", "elements", "cost"),
     *("borrowed", "warnings", "replanned", "solver", "cause", "folder"),
+    *("total", "without_panels", "with_panels", "share_covered"),
 )
 
 
 def page_bytes(
     layout: Layout,
     summary: pd.DataFrame,
-    merged: Mapping[str, pd.DataFrame],
+    panels: Sequence[pd.DataFrame],
+    hubs: Sequence[pd.DataFrame],
     notices: Sequence[Notice],
 ) -> bytes:
-    """Return the page. `merged` has each variant's panels under their file's name."""
+    """Return the page. `panels` and `hubs` are each variant's merged ones."""
     page = OfflineMap(
         title=f"{layout.scenario.name} · reflecting panels by district",
         body=_own_asset("overview.html"),
         styles=[asset("base.css"), asset("map_controls.css"), _own_asset("overview.css")],
         script=link_modules("batch/assets/main.js"),
-        data=_page_data(layout, summary, merged, notices),
+        data=_page_data(layout, summary, panels, hubs, notices),
     )
     return str(page.get_root().render()).encode()
 
@@ -48,7 +51,8 @@ def page_bytes(
 def _page_data(
     layout: Layout,
     summary: pd.DataFrame,
-    merged: Mapping[str, pd.DataFrame],
+    panels: Sequence[pd.DataFrame],
+    hubs: Sequence[pd.DataFrame],
     notices: Sequence[Notice],
 ) -> dict[str, Any]:
     """Return strict JSON with no path of this machine, and nothing that differs between runs."""
@@ -61,16 +65,26 @@ def _page_data(
             if district.id not in districts:
                 districts[district.id] = _district(district, reading, centre_deg)
     number = {key: index for index, key in enumerate(districts)}
-    with_links = summary[summary["links"] > 0]
+    with_jobs = summary[summary["status"] != "no_links"]
 
-    def variant(name: str, panels: pd.DataFrame) -> dict[str, Any]:
-        rows = with_links[with_links["variant"] == name]
-        new = panels[~panels["existing"].to_numpy(bool)]
-        lon, lat = new[["lon", "lat"]].to_numpy(float).T
-        is_drawn = len(new) * len(merged) <= MAX_PANELS_DRAWN
+    def points(table: pd.DataFrame, most: int) -> Any:
+        lon, lat = table[["lon", "lat"]].dropna().to_numpy(float).T
+        return _lat_lon(lon, lat, centre_deg).tolist() if len(lon) * len(panels) <= most else []
+
+    def variant(city: VariantCity, panels: pd.DataFrame, hubs: pd.DataFrame) -> dict[str, Any]:
+        rows = with_jobs[with_jobs["variant"] == city.variant.name]
         return {
+            "name": city.variant.name,
+            "values": plain(city.variant.values),
+            "budget": budget_text(city),
+            "currency": city.variant.scenario.report.currency,
+            "unit": city.reading.city.inputs.unit,
+            "has_hubs": city.has_hubs,
+            "reading": readings.index(city.reading),
+            "files": city.merged_files,
             "rows": records(rows[list(_ROW_COLUMNS)].assign(area=rows["district_id"].map(number))),
-            "panel_points": _lat_lon(lon, lat, centre_deg).tolist() if is_drawn else [],
+            "panel_points": points(panels[~panels["existing"].to_numpy(bool)], MAX_PANELS_DRAWN),
+            "hub_points": points(hubs, MAX_HUBS_DRAWN),
         }
 
     return {
@@ -81,17 +95,7 @@ def _page_data(
         "notices": [{"message": one.message, "level": one.level} for one in notices],
         "districts": list(districts.values()),
         "link_lines": [_link_lines(one, centre_deg, len(readings)) for one in readings],
-        "variants": [
-            {
-                "name": city.variant.name,
-                "values": plain(city.variant.values),
-                "budget": budget_text(city),
-                "reading": readings.index(city.reading),
-                "panels_file": file,
-                **variant(city.variant.name, panels),
-            }
-            for city, (file, panels) in zip(layout.cities, merged.items(), strict=True)
-        ],
+        "variants": list(map(variant, layout.cities, panels, hubs)),
     }
 
 
@@ -110,7 +114,9 @@ def _district(district: District, reading: Reading, centre_deg: float) -> dict[s
 
 
 def _link_lines(reading: Reading, centre_deg: float, reading_count: int) -> Any:
-    ends_m = link_ends_m(reading.city.inputs)
+    if (inputs := reading.city.inputs).area is not None:
+        return []
+    ends_m = demand_ends_m(inputs)[inputs.links["a"].to_numpy() != ""]
     ends_m = ends_m[np.isfinite(ends_m).all(axis=(1, 2))]
     if len(ends_m) * reading_count > MAX_LINKS_DRAWN:
         return []

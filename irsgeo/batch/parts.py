@@ -1,22 +1,24 @@
-"""The part of a city that some links need. Planning them on it equals planning on the whole."""
+"""The part of a city that some demands need. Planning them on it equals planning on the whole."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
-from irsgeo.arrays import Floats, Ints, Objects
+from irsgeo.arrays import Floats, Ints, expand_ranges
+from irsgeo.batch.hub_reach import LINES_APART_M, SLACK_M, HubReach, HubsInReach
+from irsgeo.batch.index import Index, rows_of, xy_of
+from irsgeo.geometry.raster import Raster
 from irsgeo.geometry.sites import panel_width_m, points_of
 from irsgeo.inputs.records import Inputs
-from irsgeo.planning.scene.terminals import cover_m
+from irsgeo.planning.scene.terminals import cover_m, indoor_mount
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
 
-# Terminals step out of walls, points snap to walls, and party walls have gaps: all by less.
-_SLACK_M = 5.0
+# Results give each leg's clearance up to here.
+_REPORTED_CLEARANCE_M = 50.0
+_LINE_STEP_M = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,49 +26,130 @@ class IndexedCity:
     """A city's inputs, with the indexes that cutting many parts from it takes."""
 
     inputs: Inputs
+    _hub_reaches: dict[float, HubReach] = field(default_factory=dict)
 
-    def part(self, links: Ints, scenario: Scenario) -> Inputs:
-        """Return all that can bear on some links, in the city's frame so that ids agree.
+    def part(self, demands: Ints, scenario: Scenario) -> Inputs:
+        """Return all that can bear on some links or points, in the city's frame so that ids agree.
 
-        It has none of the city's notices and files, which would tie it to every other part.
+        It has the city's notices, and none of its files.
         """
-        whole, ends = self.inputs, self._ends[links]
-        ends_m = whole.terminals[["x_m", "y_m"]].to_numpy(float)[ends]
-        margin_m = _SLACK_M + self.widest_panel_m(scenario)
-        reach_m = cover_m(scenario.sites) + margin_m
-        terminals_m = np.unique(ends_m[np.isfinite(ends_m[..., 0])], axis=0)
-        hosts = self._buildings.near(terminals_m, reach_m)
+        whole, sites = self.inputs, scenario.sites
+        links = demands[: None if whole.area is None else 0]
+        ends = self._ends[links]
+        terminals = np.setdiff1d(ends, -1)
+        owner, spots_m = self._spots(terminals, scenario)
+        customer = np.isin(owner, ends[ends[:, 0] < 0, 1])
+        aside_m = np.linalg.norm(spots_m - self._terminals_m[owner], axis=1)
+        owner, customers_m = owner[customer], spots_m[customer]
+        if whole.area is not None:
+            spots_m = customers_m = self._points_m[demands]
 
-        def in_reach(index: _Index) -> Ints:
-            # A point far along a wall in reach still counts toward that facade's limit.
-            on_hosts = index.within(self._buildings.shapes[hosts], margin_m)
-            return np.union1d(index.near(terminals_m, reach_m), on_hosts)
+        # No point of a bounced path is farther than half its length from both ends.
+        bounced_m = sites.max_distance_m * max(2, scenario.walls.max_bounces + 1)
+        hubs = self._hubs(owner, customers_m, bounced_m, scenario)
+        customers_m, spots_m = _known(customers_m), _known(spots_m)
+        lines_m = np.concatenate((self._terminals_m[ends[ends[:, 0] >= 0]], hubs.lines_m))
+        length_m = np.nan_to_num(np.linalg.norm(lines_m[:, 0] - lines_m[:, 1], axis=1))
+        along_m = _along(lines_m[length_m > bounced_m])
 
-        existing, sites = in_reach(self._existing), in_reach(self._sites)
-        points = np.append(self._existing.shapes[existing], self._sites.shapes[sites])
-        # A shorter line is wholly within reach of its ends.
-        is_long = np.linalg.norm(ends_m[:, 0] - ends_m[:, 1], axis=1) > 2 * cover_m(scenario.sites)
-        lines = shapely.linestrings(ends_m[is_long])
-        buildings = np.union1d(hosts, self._buildings.within(np.append(points, lines), margin_m))
+        margin_m = SLACK_M + self.widest_panel_m(scenario)
+        zone_m = np.sqrt(pitch_m(scenario.radio.frequency_ghz) * length_m.max(initial=bounced_m))
+        clear_m = margin_m + max(_REPORTED_CLEARANCE_M, sites.min_clearance_m, zone_m)
+        reach_m = cover_m(sites) + margin_m
+        around_m = max(reach_m, bounced_m / 2 + clear_m)
+        beside_m = clear_m + LINES_APART_M + _LINE_STEP_M + np.nanmax(aside_m, initial=0)
+
+        def on_the_way(index: Index) -> Ints:
+            by_hubs = index.near(hubs.near_m, bounced_m / 2 + clear_m)
+            if len(by_hubs):
+                in_range = index.near(customers_m, bounced_m + clear_m)
+                by_hubs = np.intersect1d(by_hubs, in_range)
+            found = index.near(spots_m, around_m), index.near(along_m, beside_m)
+            return np.unique(np.concatenate((by_hubs, *found)))
+
+        existing, own = self._in_reach(spots_m, reach_m, margin_m)
+        points = np.append(self._existing.shapes[existing], self._sites.shapes[own])
+        under = self._buildings.within(points, margin_m)
+        buildings = np.unique(np.concatenate((on_the_way(self._buildings), under, hubs.buildings)))
         if len(buildings) == 0:
-            buildings = self._buildings.nearest(terminals_m)
-
-        return replace(
+            # With no buildings, no terminal would be outside the data.
+            buildings = self._buildings.nearest(np.append(spots_m, [[0, 0]], axis=0)[:1])[:1]
+        part = replace(
             whole,
-            buildings=_rows(whole.buildings, buildings),
-            terminals=_rows(whole.terminals, np.unique(ends)),
-            links=_rows(whole.links, links),
-            sites=None if whole.sites is None else _rows(whole.sites, sites),
-            existing=_rows(whole.existing, existing),
-            exclusions=_rows(whole.exclusions, self._exclusions.near(terminals_m, reach_m)),
-            notices=(),
+            buildings=rows_of(whole.buildings, buildings),
+            terminals=rows_of(whole.terminals, terminals),
+            links=rows_of(whole.links, links),
+            area=None if whole.area is None else rows_of(whole.area, demands),
+            hubs=None if whole.hubs is None else rows_of(whole.hubs, hubs.hubs),
+            sites=None if whole.sites is None else rows_of(whole.sites, own),
+            existing=rows_of(whole.existing, existing),
+            exclusions=rows_of(whole.exclusions, self._exclusions.near(spots_m, reach_m)),
+            trees=None if whole.trees is None else rows_of(whole.trees, on_the_way(self._trees)),
             files=(),
+            is_cut_to_reach=True,
         )
+        return _with_windows(part, [(spots_m, around_m), (along_m, beside_m)], clear_m)
+
+    def hub_reach(self, scenario: Scenario) -> HubReach:
+        """Return the hubs as they stand under some settings. The city must have hubs."""
+        if (key := cover_m(scenario.sites)) not in self._hub_reaches:
+            self._hub_reaches[key] = HubReach(self.inputs, self._buildings, scenario)
+        return self._hub_reaches[key]
 
     def widest_panel_m(self, scenario: Scenario) -> float:
-        """Return the width of the largest panel that is up or could go up."""
-        elements = max(self._most_elements, scenario.panels.max_elements)
-        return float(panel_width_m(np.array(elements), pitch_m(scenario.radio.frequency_ghz)))
+        """Return the longest side of any panel that is up or could go up."""
+        element_m, panels = pitch_m(scenario.radio.frequency_ghz), scenario.panels
+        square_m = panel_width_m(np.array(max(self._most_elements, panels.max_elements)), element_m)
+        sides = [max(product.rows, product.columns) for product in panels.products]
+        return max(float(square_m), max(sides, default=0) * element_m)
+
+    def _spots(self, terminals: Ints, scenario: Scenario) -> tuple[Ints, Floats]:
+        """Return terminals with their places. An address may go anywhere round its building."""
+        xy_m = self._terminals_m[terminals]
+        if indoor_mount(self.inputs, scenario) == "refuse":
+            return terminals, xy_m
+        known = np.flatnonzero(np.isfinite(xy_m[:, 0]))
+        held, building = self._buildings.pairs(np.asarray(shapely.points(xy_m[known])), 0.1)
+        outlines = shapely.segmentize(self._buildings.shapes[building], SLACK_M)
+        outline_m, one = shapely.get_coordinates(outlines, return_index=True)
+        return np.append(terminals, terminals[known[held[one]]]), np.vstack((xy_m, outline_m))
+
+    def _hubs(
+        self, owner: Ints, spots_m: Floats, bounced_m: float, scenario: Scenario
+    ) -> HubsInReach:
+        whole, none = self.inputs, np.empty(0, np.int64)
+        if whole.hubs is None or len(spots_m) == 0:
+            return HubsInReach(none, np.empty((0, 2)), np.empty((0, 2, 2)), none)
+        reach, known = self.hub_reach(scenario), np.flatnonzero(np.isfinite(spots_m[:, 0]))
+        top_m = np.zeros(len(spots_m))
+        if whole.ground is not None:
+            x_m, y_m = spots_m[known].T
+            highest_m = whole.ground.highest_near(x_m, y_m, SLACK_M)
+            top_m[known] = np.fmax(highest_m, whole.ground.nearest(x_m, y_m))
+        if whole.area is not None:
+            top_m += scenario.area.height_m
+        else:
+            given = whole.terminals.iloc[owner]
+            spot, building = self._buildings.pairs(shapely.points(spots_m[known]), SLACK_M)
+            distinct, index = np.unique(building, return_inverse=True)
+            roof_m = top_m.copy()
+            np.maximum.at(roof_m, known[spot], reach.roofs_m(distinct)[index])
+            mast_m = np.fmax(given["above_roof_m"].to_numpy(), scenario.terminals.above_roof_m)
+            top_m = np.fmax(top_m + given["height_m"].to_numpy(float), roof_m + mast_m)
+        return reach.of(np.column_stack((spots_m, top_m)), bounced_m, scenario.hubs.max_distance_m)
+
+    def _in_reach(self, spots_m: Floats, reach_m: float, margin_m: float) -> tuple[Ints, Ints]:
+        """Return the existing panels and the user's own sites."""
+        indexes = self._existing, self._sites
+        hosts = self._buildings.shapes[:0]
+        if any(len(index.shapes) for index in indexes):
+            # A point far along a wall in reach still counts toward that facade's limit.
+            hosts = self._buildings.shapes[self._buildings.near(spots_m, reach_m)]
+        existing, sites = (
+            np.union1d(index.near(spots_m, reach_m), index.within(hosts, margin_m))
+            for index in indexes
+        )
+        return existing, sites
 
     @cached_property
     def _most_elements(self) -> float:
@@ -81,54 +164,66 @@ class IndexedCity:
         return self.inputs.link_ends()
 
     @cached_property
-    def _buildings(self) -> "_Index":
-        return _Index(self.inputs.buildings.geometry.to_numpy())
+    def _terminals_m(self) -> Floats:
+        return xy_of(self.inputs.terminals)
 
     @cached_property
-    def _exclusions(self) -> "_Index":
-        return _Index(self.inputs.exclusions.geometry.to_numpy())
+    def _points_m(self) -> Floats:
+        return xy_of(self.inputs.area)
 
     @cached_property
-    def _existing(self) -> "_Index":
-        return _Index(points_of(self.inputs.existing))
+    def _buildings(self) -> Index:
+        return Index(self.inputs.buildings.geometry.to_numpy())
 
     @cached_property
-    def _sites(self) -> "_Index":
+    def _trees(self) -> Index:
+        trees = self.inputs.trees
+        assert trees is not None
+        return Index(trees.geometry.to_numpy(), trees["crown_m"].to_numpy(float) / 2)
+
+    @cached_property
+    def _exclusions(self) -> Index:
+        return Index(self.inputs.exclusions.geometry.to_numpy())
+
+    @cached_property
+    def _existing(self) -> Index:
+        return Index(points_of(self.inputs.existing))
+
+    @cached_property
+    def _sites(self) -> Index:
         sites = self.inputs.sites
-        return _Index(np.empty(0, object) if sites is None else points_of(sites))
+        return Index(np.empty(0, object) if sites is None else points_of(sites))
 
 
-class _Index:
-    """Finds the rows of some shapes, in their own order."""
-
-    def __init__(self, shapes: Objects) -> None:
-        self.shapes = shapes
-        low_m, high_m = np.hsplit(shapely.bounds(shapes), 2)
-        self._centre_m = (low_m + high_m) / 2
-        self._radius_m = np.linalg.norm(high_m - low_m, axis=1) / 2
-        self._tree = shapely.STRtree(shapes)
-
-    def near(self, points_m: Floats, reach_m: float) -> Ints:
-        """Go by a circle around each shape, which finds a few more and is many times quicker."""
-        if len(points_m) == 0:
-            return np.empty(0, np.int64)
-        around = shapely.box(*(points_m.min(axis=0) - reach_m), *(points_m.max(axis=0) + reach_m))
-        rows = np.sort(self._tree.query(around))
-        distance_m, _ = KDTree(points_m).query(self._centre_m[rows])
-        return np.asarray(rows[distance_m <= reach_m + self._radius_m[rows]])
-
-    def within(self, others: Objects, reach_m: float) -> Ints:
-        if len(self.shapes) == 0:
-            return np.empty(0, np.int64)
-        return np.asarray(np.unique(self._tree.query(others, "dwithin", distance=reach_m)[1]))
-
-    def nearest(self, points_m: Floats) -> Ints:
-        """Return one row if there is any: with no buildings, no terminal is outside the data."""
-        if len(self.shapes) == 0:
-            return np.empty(0, np.int64)
-        point = shapely.points(points_m[0] if len(points_m) else np.zeros(2))
-        return np.asarray(np.sort(self._tree.query_nearest(point))[:1])
+def _known(xy_m: Floats) -> Floats:
+    return np.asarray(xy_m[np.isfinite(xy_m[:, 0])])
 
 
-def _rows(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
-    return table.iloc[rows].reset_index(drop=True)
+def _along(lines_m: Floats) -> Floats:
+    """Return points such that every point of the lines is within a step of one."""
+    start, end = (lines_m @ np.array([1, 1j])).T
+    steps = np.ceil(np.abs(end - start) / _LINE_STEP_M).astype(np.int64)
+    line, step = expand_ranges(np.zeros_like(steps), steps + 1)
+    at = start[line] + step * ((end - start) / steps)[line]
+    # Lines from one hub run side by side, so keep one point to a cell.
+    cell_m = _LINE_STEP_M / 3
+    cell = (np.floor(at.real / cell_m) * 2**26 + np.floor(at.imag / cell_m)).astype(np.int64)
+    at = at[np.unique(cell, return_index=True)[1]]
+    return np.column_stack((at.real, at.imag))
+
+
+def _with_windows(part: Inputs, discs: list[tuple[Floats, float]], clear_m: float) -> Inputs:
+    """Cut the rasters to the box round some discs, and round all that stands on the ground."""
+    if part.ground is None and part.canopy is None:
+        return part
+    corners_m = [shapely.bounds(part.buildings.geometry.to_numpy()).reshape(-1, 2)]
+    corners_m += [xy_of(one) for one in (part.hubs, part.sites, part.existing) if one is not None]
+    corners_m += [xy_m + sign * radius_m for xy_m, radius_m in discs for sign in (-1, 1)]
+    xy_m = _known(np.concatenate(corners_m))
+    xy_m = xy_m if len(xy_m) else np.zeros((1, 2))
+    (west, south), (east, north) = xy_m.min(axis=0) - clear_m, xy_m.max(axis=0) + clear_m
+
+    def window(raster: Raster | None) -> Raster | None:
+        return None if raster is None else raster.window((west, south, east, north))
+
+    return replace(part, ground=window(part.ground), canopy=window(part.canopy))

@@ -85,7 +85,7 @@ class Pool:
 
 
 def _expected_s(order: Order) -> float:
-    return _JOB_S + _LINK_S * order.link_count
+    return _JOB_S + _LINK_S * order.effort
 
 
 def _usable_cores() -> int:

@@ -4,19 +4,27 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from irsgeo.batch.budgets import budget_text
 from irsgeo.batch.coordinator import Coordinator, Results
-from irsgeo.batch.jobs import Layout, lay_out
-from irsgeo.batch.overview import PAGE, overview_files, overview_names
+from irsgeo.batch.jobs import PAGE, Layout, lay_out
+from irsgeo.batch.overview import overview_names, overview_of
 from irsgeo.batch.pool import open_pool
 from irsgeo.batch.store import open_store
-from irsgeo.batch.tables import summary_table
 from irsgeo.notices import Notice, counted
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario.loading import ScenarioLike, as_scenario
+
+
+class VariantFacts(NamedTuple):
+    """What the command says of a variant besides its numbers."""
+
+    budget: str
+    currency: str
+    has_hubs: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +42,7 @@ class BatchResult:
     failures: Mapping[str, str]
     notices: tuple[Notice, ...] = field(repr=False)
     overview: Path
-    _budgets: Mapping[str, str] = field(default_factory=dict, repr=False)
+    _variants: Mapping[str, VariantFacts] = field(default_factory=dict, repr=False)
 
 
 def run_batch(
@@ -69,36 +77,30 @@ def run_batch(
             store.tidy({job.folder for job in layout.jobs})
             results = Coordinator(layout, store, pool, progress).run()
             progress("Writing the overview", 0, 0)
-            summary = summary_table(layout, results)
-            notices = (*layout.notices, *_job_notices(layout, results))
-            store.publish(overview_files(layout, results, summary, notices))
+            overview = overview_of(layout, results)
+            store.publish(overview.files)
     # What this run did stays out of the files, which are the same however they came about.
-    notices += (*store.notices(), *_reuse_notices(results.reused, len(layout.jobs)))
-    budgets = {city.variant.name: budget_text(city) for city in layout.cities}
-    return BatchResult(summary, _failures(layout, results), notices, folder / PAGE, budgets)
+    notices = (*overview.notices, *store.notices(), *_reuse_notices(layout, results))
+    settings = {
+        city.variant.name: VariantFacts(
+            budget_text(city), city.variant.scenario.report.currency or "", city.has_hubs
+        )
+        for city in layout.cities
+    }
+    failures = _failures(layout, results)
+    return BatchResult(overview.summary, failures, notices, folder / PAGE, settings)
 
 
-def _job_notices(layout: Layout, results: Results) -> list[Notice]:
-    done = [(job, results.records[job].outcome) for job in layout.jobs if job in results.records]
+def _reuse_notices(layout: Layout, results: Results) -> list[Notice]:
+    if not results.reused:
+        return []
+    reused = set(results.reused)
+    what = f"Jobs of the {len(layout.jobs):,} whose earlier results still hold, and were reused"
+    anew = [job.name for job in layout.jobs if job not in reused]
     return [
-        *counted(
-            "job_time_limit",
-            "Jobs that stopped at solve.time_limit_s, and may differ from run to run",
-            [job.name for job, outcome in done if outcome.solver == "time_limit"],
-            "warning",
-        ),
-        *counted(
-            "job_warnings",
-            "Districts with warnings of their own, on their maps",
-            {job.district.name: None for job, outcome in done if outcome.warnings},
-            "warning",
-        ),
+        *counted("reused", what, [job.name for job in results.reused]),
+        *counted("planned_anew", "Jobs that were missing or outdated, and were planned", anew),
     ]
-
-
-def _reuse_notices(reused: int, jobs: int) -> list[Notice]:
-    message = f"Jobs whose earlier results still hold, and were kept: {reused:,} of {jobs:,}."
-    return [Notice("reused", message, count=reused)] if reused else []
 
 
 def _failures(layout: Layout, results: Results) -> Mapping[str, str]:

@@ -16,9 +16,10 @@ from irsgeo.batch.outcomes import Outcome, Panel
 from irsgeo.geometry.sites import points_of
 
 Place: TypeAlias = str | int
-_BORROWED_COLUMNS = ("facade", "site", "lon", "lat", "height_m", "azimuth_deg", "elements")
-# Batches that the first release stored lack these.
-_LATER_COLUMNS = {"turn_deg": 0.0, "product": ""}
+_BORROWED_COLUMNS = (
+    *("facade", "site", "lon", "lat", "height_m", "azimuth_deg", "elements"),
+    *("turn_deg", "product"),
+)
 
 
 class SharedSites:
@@ -62,9 +63,7 @@ class SharedSites:
         With all of those as existing, one replan clashes with no earlier district.
         """
         panels = [
-            {"id": rival.city_id(panel["id"])}
-            | {key: panel[key] for key in _BORROWED_COLUMNS}
-            | {key: panel.get(key, blank) for key, blank in _LATER_COLUMNS.items()}
+            {"id": rival.city_id(panel["id"])} | {key: panel[key] for key in _BORROWED_COLUMNS}
             for rival in self._rivals[job]
             if (final := settled[rival])
             for panel in final.new_panels

@@ -8,10 +8,12 @@ import pandas as pd
 import shapely
 
 from irsgeo.batch.coordinator import Results
+from irsgeo.batch.districts import District
 from irsgeo.batch.jobs import Job, Layout, VariantCity
 from irsgeo.batch.outcomes import Panel, Record
 from irsgeo.geometry.projection import LONLAT
 from irsgeo.geometry.sites import panel_width_m
+from irsgeo.inputs.records import Inputs
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.report.values import plain, records, rounded
 from irsgeo.text import natural_key
@@ -25,15 +27,17 @@ _RESULT_TYPES = {
     "cost": float,
     **dict.fromkeys(("borrowed", "warnings"), "Int64"),
     "replanned": bool,
-    **dict.fromkeys(("solver", "cause", "folder"), str),
+    **dict.fromkeys(("solver", "cause", "folder", "unit"), str),
+    **dict.fromkeys(("total", "without_panels", "with_panels", "share_covered"), float),
 }
 _NO_LINKS = {"status": "no_links"} | dict.fromkeys(
     ("served", "direct", "panels", "elements", "cost", "borrowed", "warnings"), 0
 )
+_NO_LINKS |= {"without_panels": 0, "with_panels": 0}
 _PANEL_COLUMNS = (
     *("id", "district", "building", "building_name", "facade", "site", "lon", "lat", "height_m"),
     *("azimuth_deg", "along_m", "elements", "width_m", "cost", "existing", "assumed_height"),
-    "links",
+    *("links", "tall_m", "turn_deg", "product", "building_type", "ground_m", "serves", "airtime"),
 )
 
 
@@ -45,7 +49,8 @@ def summary_table(layout: Layout, results: Results) -> pd.DataFrame:
         rows += [
             {"district": district.name, "district_id": district.id, "variant": city.variant.name}
             | plain(city.variant.values)
-            | {"links": len(district.links), "replanned": False}
+            | _demand_row(city.reading.city.inputs, district)
+            | {"replanned": False}
             | dict.fromkeys(("solver", "cause", "folder"), "")
             | (_job_row(jobs[district], results) if district in jobs else _NO_LINKS)
             for district in city.reading.districts
@@ -71,24 +76,46 @@ def merged_panels(city: VariantCity, results: Results) -> gpd.GeoDataFrame:
         for panel in results.records[job].outcome.panels if job in results.records else []:
             is_new = not panel["existing"]
             name = job.city_id(panel["id"]) if is_new else panel["id"]
-            own: Panel = {"id": name, "district": job.district.name if is_new else "", "links": []}
             # A panel's owner comes before those that borrow it.
-            merged.setdefault(name, panel | own)["links"] += panel["links"]
+            if (known := merged.get(name)) is None:
+                merged[name] = panel | {"id": name, "district": job.district.name if is_new else ""}
+                continue
+            loads = [one["airtime"] for one in (known, panel) if one["airtime"] is not None]
+            known["airtime"] = sum(loads) if loads else None
+            known |= {key: known[key] + panel[key] for key in ("links", "serves")}
     for panel in _as_given(city):
         merged.setdefault(panel["id"], panel)
     rows = [
         panel | {"links": sorted(panel["links"], key=natural_key)}
         for panel in sorted(merged.values(), key=lambda panel: panel["existing"])
     ]
-    numbers = ("lon", "lat", "height_m", "azimuth_deg", "along_m", "width_m", "cost")
+    numbers: tuple[str, ...] = (
+        "lon",
+        "lat",
+        "height_m",
+        "azimuth_deg",
+        "along_m",
+        "width_m",
+        "cost",
+    )
+    numbers += ("tall_m", "turn_deg", "ground_m", "serves", "airtime")
     table = pd.DataFrame(rows, columns=_PANEL_COLUMNS).astype(dict.fromkeys(numbers, float))
     points = shapely.points(table[["lon", "lat"]].to_numpy(float))
     return rounded(gpd.GeoDataFrame(table, geometry=points, crs=LONLAT))
 
 
 def share_served(links: int, served: int, direct: int) -> float:
-    """Return the share served of the links that have no clear line; 1 if all have one."""
+    """Return the share served of the links that are not direct: 1 if all are; NaN of none."""
+    if links == 0:
+        return np.nan
     return served / (links - direct) if links > direct else 1.0
+
+
+def _demand_row(inputs: Inputs, district: District) -> dict[str, Any]:
+    if inputs.area is None:
+        return {"unit": inputs.unit} | dict.fromkeys(("links", "total"), len(district.demands))
+    total = round(float(inputs.area["size"].to_numpy()[district.demands].sum()), 3)
+    return {"unit": inputs.unit, "links": 0, "total": total}
 
 
 def _job_row(job: Job, results: Results) -> dict[str, Any]:
@@ -96,11 +123,12 @@ def _job_row(job: Job, results: Results) -> dict[str, Any]:
         return {"status": "failed", "cause": results.failures[job]}
     record = results.records[job]
     outcome, new = record.outcome, record.outcome.new_panels
+    asked = _demand_row(job.reading.city.inputs, job.district)
     return {
         "status": "done",
         "served": outcome.served,
         "direct": outcome.direct,
-        "share_served": share_served(len(job.district.links), outcome.served, outcome.direct),
+        "share_served": share_served(asked["links"], outcome.served, outcome.direct),
         "panels": len(new),
         "elements": sum(panel["elements"] for panel in new),
         "cost": sum(panel["cost"] for panel in new),
@@ -109,6 +137,9 @@ def _job_row(job: Job, results: Results) -> dict[str, Any]:
         "replanned": bool(record.borrowed),
         "solver": outcome.solver,
         "folder": job.folder,
+        "without_panels": outcome.without_panels,
+        "with_panels": outcome.with_panels,
+        "share_covered": min(outcome.with_panels / asked["total"], 1) if asked["total"] else 1,
     }
 
 
@@ -121,9 +152,14 @@ def _as_given(city: VariantCity) -> list[Panel]:
     """Return the existing panels as their file has them, for those that no job comes near."""
     inputs = city.reading.city.inputs
     lon, lat = inputs.frame.to_lonlat(*inputs.existing[["x_m", "y_m"]].to_numpy(float).T)
-    pitch = pitch_m(city.variant.scenario.radio.frequency_ghz)
-    width_m = panel_width_m(inputs.existing["elements"].to_numpy(), pitch)
-    table = inputs.existing.assign(width_m=width_m, lon=lon, lat=lat)
-    blank = dict.fromkeys(("district", "building", "building_name", "facade", "site"), "")
-    rest = {"cost": 0.0, "existing": True, "assumed_height": False, "links": []}
+    scenario, elements = city.variant.scenario, inputs.existing["elements"].to_numpy()
+    pitch, names = pitch_m(scenario.radio.frequency_ghz), inputs.existing["product"].to_numpy()
+    width_m, tall_m = np.tile(panel_width_m(elements, pitch), (2, 1))
+    for product in scenario.panels.products:
+        is_it = (names == product.name) & (elements == product.rows * product.columns)
+        width_m[is_it], tall_m[is_it] = product.columns * pitch, product.rows * pitch
+    table = inputs.existing.assign(width_m=width_m, tall_m=tall_m, lon=lon, lat=lat)
+    texts = ("district", "building", "building_name", "facade", "site", "building_type")
+    blank = dict.fromkeys(texts, "")
+    rest = {"cost": 0.0, "existing": True, "assumed_height": False, "links": [], "serves": 0.0}
     return [row | blank | rest for row in records(table)]

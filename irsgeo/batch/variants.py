@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,19 @@ from irsgeo.batch.names import distinct_folders
 from irsgeo.errors import InputError
 from irsgeo.report.basemap import check_basemap
 from irsgeo.scenario import Scenario
-from irsgeo.scenario.fields import flatten
+from irsgeo.scenario.fields import as_list, flatten
 from irsgeo.scenario.loading import PATH_KEYS, with_overrides
 
 MAX_VARIANTS = 200
 _FIXED = ("batch", "name", "format_version")
+# What no reader looks at. Any other setting, a new one too, has the files read anew.
+_PLANNING_ONLY = (
+    *("radio.", "walls.", "budget.", "solve.", "report.", "radios."),
+    *("sites.spacing_m", "sites.heights_m", "sites.max_", "sites.min_", "sites.turns_deg"),
+    *("panels.min_", "panels.max_", "panels.element_step", "panels.fixed_cost", "panels.cost_"),
+    *("panels.turn_cost", "terminals.indoors", "terminals.above_roof_m", "trees.trunk_m"),
+    "trees.loss_db_per_m",
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +31,8 @@ class Variant:
     """One set of assumptions. With no sweep, its `name`, `folder` and `values` are empty.
 
     Attributes:
-        values: Each swept key's value, for people: a path is cut down to its end.
+        values: Each swept key's value, for people: a path is cut down to its end, and a table
+            is text.
     """
 
     name: str
@@ -66,29 +76,40 @@ def variants_of(scenario: Scenario) -> list[Variant]:
 
 
 def reading_of(scenario: Scenario) -> str:
-    """Return a text that is equal for scenarios whose files are read in the same way."""
-    return repr(
-        [
-            value
-            for key, value in flatten(scenario.model_dump()).items()
-            if key.startswith(("buildings.", "terminals."))
-            or key.endswith(("crs", "layer"))
-            or key in PATH_KEYS
-        ]
-    )
+    """Return a text that is equal for scenarios whose files are read in the same way.
+
+    `sites.max_distance_m` counts too where a reading turns out to be `is_cut_to_reach`.
+    """
+    # Products give existing panels their sizes, and antennas are checked for their radios' names.
+    unread = _PLANNING_ONLY + (("panels.products",) if scenario.panels.existing is None else ())
+    settings = flatten(scenario.model_dump())
+    read = {key: value for key, value in settings.items() if not key.startswith(unread)}
+    return repr([read, sorted(scenario.radios)])
 
 
 def _axis(scenario: Scenario, key: str) -> list[tuple[Any, Any]]:
     """Return each value of a swept key as it is set, and as it is shown."""
     values = scenario.batch.sweep[key]
     if key not in PATH_KEYS:
-        return [(value, value) for value in values]
-    files = {path for path in values if isinstance(path, Path)}
+        return [(value, _text(value) if _has_table(value) else value) for value in values]
+    files = {path for value in values for path in as_list(value) if isinstance(path, Path)}
     depth = next(n for n in itertools.count(1) if len({f.parts[-n:] for f in files}) == len(files))
-    return [(p, "/".join(p.parts[1:][-depth:]) if isinstance(p, Path) else p) for p in values]
+
+    def shown(path: Any) -> Any:
+        if isinstance(path, list | tuple):
+            return list(map(shown, path))
+        return "/".join(path.parts[1:][-depth:]) if isinstance(path, Path) else path
+
+    return [(value, shown(value)) for value in values]
+
+
+def _has_table(value: Any) -> bool:
+    return any(isinstance(one, Mapping) for one in as_list(value))
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key}={_text(one)}' for key, one in value.items())}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_text, value))}]"
     if isinstance(value, bool) or value is None:

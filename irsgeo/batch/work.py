@@ -1,7 +1,5 @@
 """What a worker does. It reads and writes no file, so a cluster needs no shared disk."""
 
-import hashlib
-import json
 import pickle
 import re
 from dataclasses import dataclass, field, replace
@@ -9,26 +7,32 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, Protocol, TypeVar
 
-import numpy as np
 import pandas as pd
-import shapely
 
-from irsgeo.batch.outcomes import Failed, Outcome, Panel, Planned
+from irsgeo.batch.fingerprint import fingerprint
+from irsgeo.batch.outcomes import LOADS, Failed, Outcome, Panel, Planned
 from irsgeo.batch.versions import mismatch
 from irsgeo.errors import InputError
 from irsgeo.inputs.readers.placed import EXISTING_TYPES
 from irsgeo.inputs.records import Inputs
 from irsgeo.memory import OUT_OF_MEMORY, is_out_of_memory
+from irsgeo.notices import Notice
 from irsgeo.planning.plan import Plan
 from irsgeo.planning.planner import plan_inputs
 from irsgeo.report import plan_files
 from irsgeo.report.values import records
+from irsgeo.results import DistrictView
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.fields import flatten
 from irsgeo.scenario.loading import PATH_KEYS
 
 _FOLDERS = re.compile(r"(?<![\w:/.~-])(?:[A-Za-z]:)?[\\/]+(?:[^\\/'\"\n,;:]+[\\/]+)+")
 _LONGEST_CAUSE = 500
+_OF_THE_CITY = Notice(
+    "city_notices",
+    "The notices on the input files are of the whole city, as it was when this district was "
+    "planned. The overview has the latest.",
+)
 
 
 @cache
@@ -43,27 +47,22 @@ class Task:
 
     inputs: Inputs
     settings: dict[str, Any]
+    district: DistrictView
     borrowed: list[Panel] = field(default_factory=list)
 
     def fingerprint(self) -> str:
-        """Return a digest of all but `borrowed`. Files count by content, and not by name."""
-        inputs = self.inputs
+        """Return a digest of all but `borrowed` and the notices. No file's name counts."""
         settings = {k: v for k, v in flatten(self.settings).items() if k not in PATH_KEYS}
-        head = [irsgeo_version(), settings, repr(inputs.frame), inputs.credit, inputs.sites is None]
-        digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
-        for table in vars(inputs).values():
-            if isinstance(table, pd.DataFrame):
-                for name, column in table.items():
-                    digest.update(f"{name}:{len(column)}".encode() + _column_bytes(column))
-        return digest.hexdigest()
+        head = [irsgeo_version(), settings, self.district.overview]
+        return fingerprint(self.inputs, self.district.border, head)
 
 
 class Order(Protocol):
     """A task that is not yet made."""
 
     @property
-    def link_count(self) -> int:
-        """How many links it plans."""
+    def effort(self) -> float:
+        """How many links take about as long to plan."""
 
     def task(self) -> Task:
         """Make it."""
@@ -77,7 +76,13 @@ def run_task(task: Task) -> Planned | Failed:
     try:
         inputs = _with_existing(task.inputs, task.borrowed) if task.borrowed else task.inputs
         plan = plan_inputs(inputs, Scenario.model_validate(task.settings))
-        return Planned(_outcome(plan), plan_files(plan))
+        # A hub that serves nothing here may serve a neighbour.
+        own = [one for one in plan.notices if one.code != "hub_sees_nothing"]
+        own = [one for one in own if one not in inputs.notices]
+        notices = (*own, *inputs.notices, *[_OF_THE_CITY] * bool(inputs.notices))
+        backdrop = replace(plan._backdrop, district=task.district)
+        plan = replace(plan, notices=notices, _backdrop=backdrop)
+        return Planned(_outcome(plan, own), plan_files(plan))
     except Exception as error:  # noqa: BLE001
         return failure_of(error)
 
@@ -102,15 +107,6 @@ def failure_of(error: BaseException) -> Failed:
     return Failed(" ".join(_FOLDERS.sub("", text).split())[:_LONGEST_CAUSE].removesuffix(":"))
 
 
-def _column_bytes(column: pd.Series) -> bytes:
-    if column.dtype.name == "geometry":
-        return b"".join(shapely.to_wkb(column.to_numpy()))
-    if column.dtype.kind in "fiub":
-        numbers = column.to_numpy(float)
-        return np.where(np.isnan(numbers), np.nan, numbers).tobytes()  # NaN has many forms.
-    return json.dumps(column.tolist()).encode()
-
-
 def _with_existing(inputs: Inputs, borrowed: list[Panel]) -> Inputs:
     """Add borrowed panels to the existing ones, each with the `facade` that it is on."""
     panels = pd.DataFrame(borrowed)
@@ -126,14 +122,17 @@ def _with_existing(inputs: Inputs, borrowed: list[Panel]) -> Inputs:
     return replace(inputs, sites=sites, existing=existing)
 
 
-def _outcome(plan: Plan) -> Outcome:
+def _outcome(plan: Plan, notices: list[Notice]) -> Outcome:
     on_wall = plan.sites["facade"] != ""
     return Outcome(
         served=plan.summary.served,
         direct=plan.summary.direct,
         solver=plan.solver.status,
-        warnings=sum(notice.level == "warning" for notice in plan.notices),
+        warnings=sum(notice.level == "warning" for notice in notices),
         panels=records(plan.panels),
         facades=sorted(plan.sites["facade"][on_wall].unique()),
         free_sites=sorted(plan.sites["id"][~on_wall]),
+        without_panels=plan.coverage.without_panels,
+        with_panels=plan.coverage.with_panels,
+        hubs=records(plan.hubs.loc[plan.hubs["serves"] > 0, ["id", *LOADS]]),
     )

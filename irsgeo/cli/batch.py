@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from irsgeo.batch import BatchResult
     from irsgeo.scenario import Scenario
 
+_COUNTS = ("links", "served", "direct", "panels", "elements", "cost")
+_COVERAGE = ("total", "without_panels", "with_panels")
+
 
 @with_file_flags
 def batch(
@@ -67,27 +70,33 @@ def _refuse_swept(settings: list[str], scenario: "Scenario") -> None:
 
 
 def _show_batch(name: str, result: "BatchResult") -> None:
+    from irsgeo.results import Coverage
+
     say_notices(result.notices)
     show(name)
     for variant, rows in result.summary.groupby("variant", sort=False):
-        total = rows[["links", "served", "direct", "panels", "elements", "cost"]].sum()
+        total, facts = rows[[*_COUNTS, *_COVERAGE]].sum(), result._variants[str(variant)]
         counts = {
             "planned": (rows["status"] == "done").sum(),
             "of them again for a shared facade": rows["replanned"].sum(),
             "failed": (rows["status"] == "failed").sum(),
-            "with no links": (rows["status"] == "no_links").sum(),
+            "with nothing to serve" if facts.has_hubs else "with no links": (
+                rows["status"] == "no_links"
+            ).sum(),
         }
         direct = f", and {total['direct']:,.0f} more direct" if total["direct"] else ""
         in_need = total["links"] - total["direct"]
-        budget = result._budgets[str(variant)]
+        achieved = f"Links      {total['served']:,.0f} of {in_need:,.0f} served{direct}"
+        if facts.has_hubs:
+            achieved = f"Coverage   {Coverage(rows['unit'].iat[0], *total[list(_COVERAGE)])}"
         if variant:
             show(f"  {variant}")
         for line in (
             "Districts  " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n),
-            f"Links      {total['served']:,.0f} of {in_need:,.0f} served{direct}",
+            achieved,
             f"Panels     {total['panels']:,.0f} new, with {total['elements']:,.0f} elements",
-            f"Cost       {amount(total['cost'])}",
-            *([f"Budget     {budget}"] if budget else []),
+            f"Cost       {amount(total['cost'])} {facts.currency}".rstrip(),
+            *([f"Budget     {facts.budget}"] if facts.budget else []),
         ):
             show(("    " if variant else "  ") + line)
     for job, cause in result.failures.items():

@@ -10,6 +10,7 @@ import shapely
 from irsgeo.arrays import Ints
 from irsgeo.geometry.sites import points_of
 from irsgeo.report.basemap import tile_layer
+from irsgeo.report.district import district_data
 from irsgeo.report.footprints import footprint_data
 from irsgeo.report.packing import pack_areas, pack_lines
 from irsgeo.report.summary_data import summary_data
@@ -42,6 +43,7 @@ def page_data(plan: PlanResult) -> dict[str, Any]:
         "name": plan.scenario.name,
         "centre": [backdrop.frame.lat_deg, backdrop.frame.lon_deg],
         "credit": backdrop.credit,
+        "district": district_data(backdrop),
         "basemap": tile_layer(plan.scenario.report),
         "settings": plain(plan.scenario.model_dump(include=SHOWN_SETTINGS)),
         "summary": plain(asdict(plan.summary)),

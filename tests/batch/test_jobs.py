@@ -27,7 +27,7 @@ def laid_out(file, **overrides):
 
 def members(layout):
     ids = layout.cities[0].reading.city.inputs.links["id"]
-    return {job.district.name: list(ids[job.district.links]) for job in layout.jobs}
+    return {job.district.name: list(ids[job.district.demands]) for job in layout.jobs}
 
 
 def test_each_link_is_in_the_first_district_that_holds_its_midpoint(tmp_path):

@@ -115,7 +115,7 @@ def test_six_cards_fit_and_count_clear_lines_apart_and_explain_the_budget(tmp_pa
     )
     page = open_page(irsgeo.run_batch(file, tmp_path / "out").overview)
     cards = page.locator(".variant")
-    assert "0 of 3 links served\n1 more has a clear line" in cards.first.inner_text()
+    assert "0 of 3 links served\n1 more needs no panel" in cards.first.inner_text()
     assert "Budget for each district:\ncost 10,000" in cards.nth(4).inner_text()
     assert "Budget for each district:\nno limit" in cards.last.inner_text()
     assert page.eval_on_selector(

@@ -3,13 +3,17 @@
 import json
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
+import shapely
 
 import irsgeo
 from irsgeo.batch import work
+from irsgeo.inputs import read_inputs
 from tests.batch import towns
 from tests.batch.towns import across, contents, features, strips
-from tests.towns import links
+from tests.towns import boxes, layer, links
 
 
 class Rerun:
@@ -181,3 +185,31 @@ def test_a_folder_of_a_later_format_is_refused(rerun):
     (rerun.out / "batch.json").write_text(json.dumps(manifest | {"format_version": 2}))
     with pytest.raises(irsgeo.InputError, match=r"format_version 2.*Upgrade irsgeo"):
         rerun()
+
+
+def test_a_new_building_outdates_no_job_out_of_its_reach_though_the_frame_moves(rerun):
+    def frame():
+        return read_inputs(irsgeo.load_scenario(rerun.folder / "town.toml")).frame
+
+    before = frame()
+    new = boxes(*[(f"new{x}", x, 0, x + 9, 9, None) for x in range(3000, 3400, 20)])
+    rerun.replace("buildings", pd.concat([new, towns.cascade_buildings()]))
+    assert frame() != before
+    assert rerun() == []
+    assert rerun.notice("default_heights").count == 20
+
+
+def test_a_changed_raster_or_tree_outdates_only_the_districts_that_it_touches(rerun):
+    def run(ground, tree_x):
+        towns.write_raster(rerun.folder / "ground.tif", ground, -700, 500, 20)
+        rerun.replace("trees", layer(shapely.points([(-150, -20), (tree_x, -20)])))
+        files = {"terrain.path": "ground.tif", "trees.path": "trees.geojson"}
+        return rerun(**{key: rerun.folder / name for key, name in files.items()})
+
+    ground = np.full((50, 120), 30.0)
+    assert set(run(ground, 1000)) == {"A", "B", "C", "Apart"}
+    assert run(ground, 1010) == ["Apart"]
+    ground[25, 86] += 1
+    assert run(ground, 1010) == ["Apart"]
+    assert rerun.notice("reused").ids == ("A", "B", "C")
+    assert rerun.notice("planned_anew").ids == ("Apart",)

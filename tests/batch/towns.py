@@ -2,9 +2,11 @@
 
 import json
 
+import numpy as np
+import rasterio
 import shapely
 
-from tests.towns import ORIGIN, boxes, layer, links
+from tests.towns import ORIGIN, boxes, layer, links, local_crs
 
 PATH_KEYS = {
     "buildings": "buildings.path",
@@ -13,6 +15,9 @@ PATH_KEYS = {
     "sites": "sites.path",
     "existing": "panels.existing",
     "exclusions": "sites.exclude",
+    "hubs": "hubs.path",
+    "area": "area.path",
+    "trees": "trees.path",
 }
 
 
@@ -24,6 +29,24 @@ def write_town(folder, settings="", **tables):
     paths = "".join(f'{PATH_KEYS[name]} = "{name}.geojson"\n' for name in tables)
     (folder / "town.toml").write_text(paths + settings, encoding="utf-8")
     return folder / "town.toml"
+
+
+def write_raster(file, values, west, north, cell):
+    """Write cells on the towns' own grid, and return the file's name."""
+    place = {
+        "crs": local_crs().to_wkt(),
+        "transform": rasterio.Affine(cell, 0, west, 0, -cell, north),
+    }
+    shape = dict(zip(("height", "width"), values.shape, strict=True))
+    with rasterio.open(file, "w", "GTiff", count=1, dtype="float32", **shape, **place) as raster:
+        raster.write(values.astype(np.float32), 1)
+    return file.name
+
+
+def points(*rows, **columns):
+    """Hubs or customers from rows of (id, x, y, height)."""
+    ids, x, y, height = zip(*rows, strict=True)
+    return layer(shapely.points(x, y), id=list(ids), height_m=list(height), **columns)
 
 
 def screen(x, y=0):

@@ -1,27 +1,30 @@
 // The districts, coloured by the share of their links that is served.
 
 import { byId, el, fill, present } from "../../report/assets/dom.js";
-import { besideHeadline, count, headline, money } from "../../report/assets/format.js";
+import { count } from "../../report/assets/format.js";
 import { data, map } from "../../report/assets/page.js";
 import {
-  FAILED_COLOUR, NO_LINKS_COLOUR, SHARE_COLOURS, colourOf, districts, mapUrl, shareText, swatch,
-  withLinks,
+  FAILED_COLOUR, NO_LINKS_COLOUR, SHARE_COLOURS, SHARE_STEPS, colourOf, districts, mapUrl,
+  shareText, swatch, withLinks,
 } from "./shares.js";
+import { achieved, cost, nothingToServe, shareName } from "./wording.js";
 
 const LINK_COLOUR = "#12263f";
 const PANEL_COLOUR = "#ffd23f";
+const HUB_COLOUR = "#b0216f";
 const MOST_NAMES = 150;
 
-function describe(district, row) {
+function describe(district, variant) {
+  const row = variant.rowOf(district);
   const lines = {
     done: () => [
-      headline(row).join(""),
-      besideHeadline(row),
-      `${count(row.panels, "new panel")}, cost ${money(row.cost)}`,
+      achieved(row, variant).slice(0, 2).join(""),
+      achieved(row, variant)[2],
+      `${count(row.panels, "new panel")}, ${cost(row, variant)}`,
       el("a", { href: mapUrl(row) }, "Open its map"),
     ],
     failed: () => [`Failed: ${row.cause}`],
-    no_links: () => ["No links"],
+    no_links: () => [nothingToServe(variant)],
   }[row.status]();
   return el("div", {}, el("strong", {}, district.label), present(lines).map((line) => el("p", {}, line)));
 }
@@ -37,7 +40,7 @@ export class DistrictMap {
       const area = L.polygon(district.polygons, { renderer: this.renderer });
       area.on("click", ({ latlng }) => {
         onChoose(district);
-        L.popup().setLatLng(latlng).setContent(describe(district, this.variant.rowOf(district))).openOn(map);
+        L.popup().setLatLng(latlng).setContent(describe(district, this.variant)).openOn(map);
       });
       this.areas.set(district, area);
     }
@@ -85,16 +88,16 @@ export class DistrictMap {
       const row = variant.rowOf(district);
       area.setStyle({
         fillColor: colourOf(row),
-        fillOpacity: data.basemap ? (row.links ? 0.65 : 0.1) : 0.9,
-        color: district === chosen ? "#12263f" : row.links ? "#fff" : "#c5ccd5",
-        weight: district === chosen ? 4 : row.links ? 2 : 1,
+        fillOpacity: data.basemap ? (row.total ? 0.65 : 0.1) : 0.9,
+        color: district === chosen ? "#12263f" : row.total ? "#fff" : "#c5ccd5",
+        weight: district === chosen ? 4 : row.total ? 2 : 1,
       });
     }
   }
 
   showMarks() {
     const common = { renderer: this.renderer, interactive: false };
-    const { panel_points: panels, reading } = this.variant;
+    const { panel_points: panels, hub_points: hubs, reading } = this.variant;
     const isCrowded = panels.length > 300;
     this.marks.clearLayers();
     L.polyline(data.link_lines[reading], { ...common, color: LINK_COLOUR, weight: 1.2, opacity: isCrowded ? 0.25 : 0.55 }).addTo(this.marks);
@@ -102,16 +105,22 @@ export class DistrictMap {
       const look = { radius: isCrowded ? 1.5 : 3, color: LINK_COLOUR, weight: isCrowded ? 0.4 : 1, fillColor: PANEL_COLOUR, fillOpacity: 1 };
       L.circleMarker(point, { ...common, ...look }).addTo(this.marks);
     }
+    for (const point of hubs) {
+      const look = { radius: hubs.length > 300 ? 2 : 4.5, color: "#fff", weight: hubs.length > 300 ? 0.4 : 1.5, fillColor: HUB_COLOUR, fillOpacity: 1 };
+      L.circleMarker(point, { ...common, ...look }).addTo(this.marks);
+    }
   }
 
   showLegend() {
-    const { total, panel_points: panels, reading } = this.variant;
+    const { total, panel_points: panels, hub_points: hubs, reading } = this.variant;
     const entry = (sign, name) => el("span", {}, sign, name);
     fill(byId("legend"),
-      el("span", {}, "Links served: 0%", el("span.steps", {}, SHARE_COLOURS.map((colour) => el("span", { style: `background:${colour}` }))), "100%"),
-      [...this.areas.keys()].some((district) => !this.variant.rowOf(district).links) && entry(swatch(NO_LINKS_COLOUR), "No links"),
+      el("span", {}, `${shareName(this.variant)}, from`, el("span.steps", {}, SHARE_COLOURS.map((colour, step) =>
+        el("span", { style: `border-color:${colour}` }, `${100 * SHARE_STEPS[step]}%`)))),
+      [...this.areas.keys()].some((district) => !this.variant.rowOf(district).total) && entry(swatch(NO_LINKS_COLOUR), nothingToServe(this.variant)),
       total.failed > 0 && entry(swatch(FAILED_COLOUR), "Failed"),
       data.link_lines[reading].length > 0 && entry(swatch(LINK_COLOUR, ".line"), "Link"),
+      hubs.length > 0 && entry(swatch(HUB_COLOUR, ".dot"), "Hub"),
       panels.length > 0 && entry(swatch(PANEL_COLOUR, ".dot"), "New panel"));
   }
 
@@ -128,7 +137,7 @@ export class DistrictMap {
       const box = L.bounds(at.subtract(half), at.add(half));
       if (right.x - left.x < 1.5 * half.x + 20 || left.y - right.y < 50 || taken.some((other) => other.intersects(box))) continue;
       taken.push(box);
-      const text = el("span", {}, district.label, el("small", {}, row.status === "failed" ? "failed" : shareText(row.share_served)));
+      const text = el("span", {}, district.label, el("small", {}, row.status === "failed" ? "failed" : shareText(row.share)));
       L.tooltip({ permanent: true, direction: "center", className: "area-name", opacity: 1 })
         .setLatLng(area.getCenter()).setContent(text).addTo(this.names);
     }

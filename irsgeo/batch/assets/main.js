@@ -43,7 +43,7 @@ function chooseOnMap(district) {
 }
 
 function showFiles() {
-  const files = [["summary.csv", "Summary CSV"], ["districts.geojson", "Districts"], [state.variant.panels_file, "Merged panels"]];
+  const files = [["summary.csv", "Summary CSV"], ["districts.geojson", "Districts"], ...Object.entries(state.variant.files).map(([kind, file]) => [file, `Merged ${kind}`])];
   fill(byId("files"), files.map(([file, name]) => el("a.quiet", { href: fileUrl(file), title: file }, name)));
 }
 
@@ -62,7 +62,7 @@ function showNotices() {
 }
 
 byId("title").textContent = data.name;
-byId("empty-count").textContent = `Show ${number(districts.length - withLinks.size)} with no links`;
+byId("empty-count").textContent = `Show ${number(districts.length - withLinks.size)} with ${variants[0].has_hubs ? "nothing to serve" : "no links"}`;
 byId("empty-choice").hidden = districts.length === withLinks.size;
 showFailures();
 showNotices();

@@ -1,10 +1,11 @@
 // The variants beside each other: in total, and district by district.
 
 import { byId, el, fill } from "../../report/assets/dom.js";
-import { besideHeadline, count, headline, money } from "../../report/assets/format.js";
+import { count, money } from "../../report/assets/format.js";
 import {
   SHARE_COLOURS, colourOf, districts, mapUrl, shareStep, shareText, variants, withLinks,
 } from "./shares.js";
+import { achieved, cost } from "./wording.js";
 
 const settingsOf = (variant) =>
   Object.entries(variant.values).map(([key, value]) =>
@@ -13,14 +14,14 @@ const settingsOf = (variant) =>
 export function showVariants(state, actions) {
   const card = (variant, index) => {
     const { total } = variant;
-    const [[achieved, words], beside] = [headline(total), besideHeadline(total)];
+    const [figure, words, beside] = achieved(total, variant);
     const choice = { id: `variant-${index}`, "aria-pressed": String(variant === state.variant), click: () => actions.pick(variant) };
     return el(variants.length > 1 ? "button.variant" : "div.variant", variants.length > 1 ? choice : {},
       settingsOf(variant),
-      el("span.served", {}, el("strong", {}, achieved), words),
+      el("span.served", {}, el("strong", {}, figure), words),
       beside && el("span.remark", {}, beside),
-      el("span.meter", { "aria-hidden": "true" }, el("span", { style: `width:${100 * total.share_served}%` })),
-      el("span.spent", {}, el("span", {}, count(total.panels, "new panel")), " ", el("span", {}, `cost ${money(total.cost)}`)),
+      el("span.meter", { "aria-hidden": "true" }, el("span", { style: `width:${100 * total.share}%` })),
+      el("span.spent", {}, el("span", {}, count(total.panels, "new panel")), " ", el("span", {}, cost(total, variant))),
       variant.budget && el("span.remark.budget", {}, `Budget ${variant.budget.replace(": ", ":\n")}`),
       total.failed > 0 && el("span.failed", {}, `${count(total.failed, "district")} failed`));
   };
@@ -29,10 +30,10 @@ export function showVariants(state, actions) {
 
 function matrixCell(row) {
   if (row.status === "failed") return el("span.cell.failed", { title: row.cause }, "Failed");
-  if (row.status !== "done") return el("span.cell.remark", {}, "no links");
-  const ink = shareStep(row.share_served) === SHARE_COLOURS.length - 1 ? "#fff" : "#06121f";
+  if (row.status !== "done") return el("span.cell.remark", {}, "nothing to serve");
+  const ink = shareStep(row.share) === SHARE_COLOURS.length - 1 ? "#fff" : "#06121f";
   return el("a.cell", { href: mapUrl(row), style: `background:${colourOf(row)};color:${ink}` },
-    el("b", {}, shareText(row.share_served)), el("span", {}, money(row.cost)));
+    el("b", {}, shareText(row.share)), el("span", {}, money(row.cost)));
 }
 
 export function showMatrix() {

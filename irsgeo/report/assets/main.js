@@ -2,6 +2,7 @@
 
 import { addControls, frame } from "./camera.js";
 import { CanvasLayer } from "./canvas_layer.js";
+import { showDistrict } from "./district.js";
 import { byId, el, fill } from "./dom.js";
 import { paintFootprints } from "./footprint_layer.js";
 import { number } from "./format.js";
@@ -183,6 +184,7 @@ const hoverLayer = new CanvasLayer(map, "hovered", 360, (pen, view) =>
 const layers = [footprintLayer, planLayer, hoverLayer];
 for (const layer of layers) layer.redraw();
 if (asked) choose(asked);
+showDistrict();
 listenToMap();
 listenToKeys();
 addEventListener("hashchange", () => choose(itemInAddress()));
