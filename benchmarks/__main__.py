@@ -54,7 +54,7 @@ def main() -> int:
     print("| Work | Peer | Ours | Peer's | Ratio | Goal | Check |\n" + "|---" * 7 + "|")
     all_met = True
     for name in arguments.names or NAMES:
-        options = {"million": arguments.million} if name == "whole_city" else {}
+        options = {"million": arguments.million} if name in ("whole_city", "batch_workers") else {}
         for one in import_module(f"benchmarks.{name}").run(**options):
             print(row(one), flush=True)
             all_met &= is_met(one)

@@ -16,7 +16,7 @@ from irsgeo.planning.scene.terminals import cover_m, indoor_mount
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario import Scenario
 
-# Results give each leg's clearance up to here.
+# Results give each leg's clearance up to here, but for an area's points.
 _REPORTED_CLEARANCE_M = 50.0
 _LINE_STEP_M = 20.0
 
@@ -54,7 +54,8 @@ class IndexedCity:
 
         margin_m = SLACK_M + self.widest_panel_m(scenario)
         zone_m = np.sqrt(pitch_m(scenario.radio.frequency_ghz) * length_m.max(initial=bounced_m))
-        clear_m = margin_m + max(_REPORTED_CLEARANCE_M, sites.min_clearance_m, zone_m)
+        reported_m = _REPORTED_CLEARANCE_M if whole.area is None else 0
+        clear_m = margin_m + max(reported_m, sites.min_clearance_m, zone_m)
         reach_m = cover_m(sites) + margin_m
         around_m = max(reach_m, bounced_m / 2 + clear_m)
         beside_m = clear_m + LINES_APART_M + _LINE_STEP_M + np.nanmax(aside_m, initial=0)
@@ -179,7 +180,8 @@ class IndexedCity:
     def _trees(self) -> Index:
         trees = self.inputs.trees
         assert trees is not None
-        return Index(trees.geometry.to_numpy(), trees["crown_m"].to_numpy(float) / 2)
+        # A wood has no crown, and ends at its outline.
+        return Index(trees.geometry.to_numpy(), trees["crown_m"].fillna(0).to_numpy(float) / 2)
 
     @cached_property
     def _exclusions(self) -> Index:

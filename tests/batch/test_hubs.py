@@ -17,7 +17,7 @@ from tests.batch.towns import across, features, plan_of, points, screen, strips,
 from tests.browser import pixel_of
 from tests.towns import MIRROR, SCREEN, boxes, layer, links
 
-RATES = "radio.bandwidth_mhz = 100\nradio.duplex = 'tdd'\nsolve.rate_mbps = 110\n"
+RATES = "radio.bandwidth_mhz = 100\nradio.duplex = 'tdd'\nsolve.rate_mbps = 60\n"
 
 
 def notices(result):

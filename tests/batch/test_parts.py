@@ -155,13 +155,14 @@ def hilly_suburb(folder, seed, demand):
 
 
 @pytest.mark.parametrize("demand", ["customers", "area"])
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("N", 1))))
+@pytest.mark.parametrize("seed", [0])
 def test_hubs_among_hills_and_trees(tmp_path, seed, demand):
     def in_the_west(table):
         return table["x_m"] < 0 if demand == "area" else np.arange(len(table)) < len(table) - 1
 
     part, plan = plans_agree(hilly_suburb(tmp_path, seed, demand), in_the_west)
     assert len(part.hubs) < 35
+    assert 0 < len(part.trees) < 300
     assert 0 < plan.coverage.without_panels < plan.coverage.total
 
 
