@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.report.packing import pack_areas, pack_integers
+from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.report.packing import pack_areas, pack_integers, pack_rounded, pack_steps
 from irsgeo.report.values import columns
 from irsgeo.results import PlanResult
 
@@ -21,25 +20,24 @@ HEIGHT_SOURCES = ("height", "levels", "default", "surface")
 
 def footprint_data(plan: PlanResult, mentioned: list[str]) -> dict[str, Any]:
     """Return the packed footprints, their heights, and the labels of `mentioned` at least."""
-    buildings = plan._backdrop.buildings
+    buildings, city = plan._backdrop.buildings, plan._backdrop.scene.city
     is_mentioned = buildings["id"].isin(mentioned).to_numpy()
-    kept = _kept(plan, buildings, is_mentioned)
+    kept = nearest_shapes(plan, buildings.geometry.to_numpy(), is_mentioned)
     shown = buildings.iloc[kept]
     labelled = np.flatnonzero(is_mentioned[kept] | (len(kept) <= MAX_LABELLED))
     source = pd.Index(HEIGHT_SOURCES).get_indexer(shown["height_source"])
     return {
         "total": len(buildings),
         "shapes": pack_areas(shown.geometry.to_numpy(), plan._backdrop.frame),
-        "height_dm": pack_integers(
-            np.rint(shown["height_m"].to_numpy(float) * 10).astype(np.int64)
-        ),
+        "height_dm": pack_rounded(10 * shown["height_m"].to_numpy(float)),
+        "base_dm": None if city.ground is None else pack_steps(10 * city.base_m[kept]),
         "source": pack_integers(source.astype(np.int64)),
         "labels": columns(shown[["id", "name"]].iloc[labelled].assign(index=labelled)),
     }
 
 
-def _kept(plan: PlanResult, buildings: gpd.GeoDataFrame, is_mentioned: Bools) -> Ints:
-    shapes = buildings.geometry.to_numpy()
+def nearest_shapes(plan: PlanResult, shapes: Objects, is_mentioned: Bools | bool = False) -> Ints:
+    """Return the rows of as many shapes as the page holds: those mentioned, then the nearest."""
     vertices = shapely.get_num_coordinates(shapes)
     if len(shapes) <= MAX_BUILDINGS and vertices.sum() <= MAX_VERTICES:
         return np.arange(len(shapes))
@@ -52,9 +50,8 @@ def _kept(plan: PlanResult, buildings: gpd.GeoDataFrame, is_mentioned: Bools) ->
 
 
 def _places_m(plan: PlanResult) -> Floats:
-    frame, links, panels = plan._backdrop.frame, plan.links, plan.panels
-    lon_deg = np.concatenate([links["a_lon"], links["b_lon"], panels["lon"]]).astype(float)
-    lat_deg = np.concatenate([links["a_lat"], links["b_lat"], panels["lat"]]).astype(float)
+    frame, tables = plan._backdrop.frame, (plan.links, plan.panels, plan.hubs)
+    lon_deg, lat_deg = np.vstack([shapely.get_coordinates(one.geometry) for one in tables]).T
     near = frame.holds(lon_deg, lat_deg)
     places_m = np.column_stack(frame.to_metres(lon_deg[near], lat_deg[near]))
     return places_m if near.any() else np.zeros((1, 2))

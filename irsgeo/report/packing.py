@@ -8,7 +8,7 @@ import base64
 import numpy as np
 import shapely
 
-from irsgeo.arrays import Floats, Ints, Objects, expand_ranges
+from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.geometry.walls import count_rings
 from irsgeo.report.antimeridian import unwrapped
@@ -33,6 +33,22 @@ def pack_integers(values: Ints) -> str:
     return base64.b64encode(packed.tobytes()).decode()
 
 
+def pack_rounded(values: Floats) -> str:
+    """Pack the nearest whole numbers."""
+    return pack_integers(np.rint(values).astype(np.int64))
+
+
+def pack_steps(values: Floats) -> str:
+    """Pack the nearest whole numbers as differences, which are short where values run smoothly."""
+    return pack_rounded(np.diff(np.rint(values), prepend=0))
+
+
+def pack_runs(flags: Bools) -> str:
+    """Pack the lengths of the runs of false and of true, in turn."""
+    changes = np.flatnonzero(np.diff(flags.ravel(), prepend=False))
+    return pack_integers(np.diff(changes, prepend=0, append=flags.size))
+
+
 def pack_areas(polygons: Objects, frame: LocalFrame) -> dict[str, str]:
     """Pack polygons that are in `frame`, with their holes."""
     ring_count, ring_sizes = count_rings(polygons)
@@ -46,18 +62,29 @@ def pack_lines(lines: Objects, frame: LocalFrame) -> dict[str, str]:
     return _pack(np.ones_like(sizes), sizes, shapely.get_coordinates(lines), frame)
 
 
-def _pack(rings: Ints, sizes: Ints, points_m: Floats, frame: LocalFrame) -> dict[str, str]:
-    lon_deg, lat_deg = frame.to_lonlat(points_m[:, 0], points_m[:, 1])
+def pack_points(x_m: Floats, y_m: Floats, frame: LocalFrame) -> dict[str, str]:
+    """Pack points that are in `frame`."""
+    x, y = to_pixels(x_m, y_m, frame)
+    return {"x": pack_steps(x), "y": pack_steps(y)}
+
+
+def to_pixels(x_m: Floats, y_m: Floats, frame: LocalFrame) -> tuple[Floats, Floats]:
+    """Return points of `frame` in the page's pixels, east and south."""
+    lon_deg, lat_deg = frame.to_lonlat(x_m, y_m)
     lat = np.radians(np.clip(lat_deg, -MAX_LATITUDE_DEG, MAX_LATITUDE_DEG))
     x = (0.5 + unwrapped(lon_deg, frame.lon_deg) / 360) * WORLD_PIXELS
-    y = (0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)) * WORLD_PIXELS
+    return x, (0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)) * WORLD_PIXELS
+
+
+def from_pixels(x: Floats, y: Floats, frame: LocalFrame) -> tuple[Floats, Floats]:
+    """Invert `to_pixels`."""
+    lat = np.arctan(np.sinh((0.5 - y / WORLD_PIXELS) * 2 * np.pi))
+    return frame.to_metres((x / WORLD_PIXELS - 0.5) * 360, np.degrees(lat))
+
+
+def _pack(rings: Ints, sizes: Ints, points_m: Floats, frame: LocalFrame) -> dict[str, str]:
     return {
         "rings": pack_integers(rings.astype(np.int64)),
         "sizes": pack_integers(sizes.astype(np.int64)),
-        "x": pack_integers(_steps(x)),
-        "y": pack_integers(_steps(y)),
+        **pack_points(points_m[:, 0], points_m[:, 1], frame),
     }
-
-
-def _steps(pixels: Floats) -> Ints:
-    return np.asarray(np.diff(np.rint(pixels), prepend=0), dtype=np.int64)

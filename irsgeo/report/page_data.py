@@ -12,8 +12,11 @@ from irsgeo.geometry.sites import points_of
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.district import district_data
 from irsgeo.report.footprints import footprint_data
+from irsgeo.report.heat_map import heat_map_data
 from irsgeo.report.packing import pack_areas, pack_lines
+from irsgeo.report.profiles import profile_data
 from irsgeo.report.summary_data import summary_data
+from irsgeo.report.surroundings import surroundings_data
 from irsgeo.report.values import columns, plain, rounded
 from irsgeo.results import PlanResult
 
@@ -37,7 +40,9 @@ def page_data(plan: PlanResult) -> dict[str, Any]:
     facades = backdrop.facades
     facades = facades[facades["id"].isin(pd.concat([panels["facade"], alternatives["facade"]]))]
     link_ids, panel_ids, facade_ids = (pd.Index(table["id"]) for table in (links, panels, facades))
-    mentioned = pd.concat([facades["building"], panels["building"], links["blocked_by"]])
+    free_paths = plan.free_paths
+    walls = free_paths["wall1_building"], free_paths["wall2_building"]
+    mentioned = pd.concat([facades["building"], panels["building"], links["blocked_by"], *walls])
     exclusions = shapely.get_parts(backdrop.exclusions.geometry.to_numpy())
     return {
         "name": plan.scenario.name,
@@ -62,6 +67,13 @@ def page_data(plan: PlanResult) -> dict[str, Any]:
                 share=paths["share"].round(4),
             )
         ),
+        "free_paths": _table(free_paths.assign(link=link_ids.get_indexer(free_paths["link"]))),
+        "relies_on_walls": plan.scenario.walls.rely,
+        "budget_lines": [line._asdict() for line in backdrop.budget_lines],
+        "hubs": _table(plan.hubs.drop(columns="links")),
+        "heat_map": heat_map_data(plan),
+        "surroundings": surroundings_data(plan),
+        "profiles": profile_data(plan),
         "facades": _table(facades[["id", "building", "length_m", "height_m", "min_height_m"]]),
         "facade_lines": pack_lines(facades.geometry.to_numpy(), backdrop.frame),
         "alternatives": _table(

@@ -5,7 +5,7 @@ from irsgeo.report.page_data import page_data
 from irsgeo.report.script_linker import link_modules
 from irsgeo.results import PlanResult
 
-STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "drawings")
+STYLES = ("base", "map_controls", "layout", "totals", "lists", "detail", "drawings", "profile")
 PAPER_STYLES = ("print", "document")
 
 

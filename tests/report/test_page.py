@@ -1,16 +1,15 @@
 """The page in Chromium. `open_page` fails a test on any script error or request."""
 
 import dataclasses
-import io
 import re
 
 import pytest
 import shapely
-from PIL import Image
 
 from tests import towns
-from tests.browser import PHONE, pixel_of, settle
+from tests.browser import PHONE, pixel_of
 from tests.report import plans
+from tests.report.screen import colours_at, listed, pixel_at, text
 
 INK, PANEL_YELLOW = (0x12, 0x26, 0x3F), (0xFF, 0xD2, 0x3F)
 BEST_GREEN, ASSUMED_BEIGE, GROUND = (0x0B, 0x6B, 0x45), (0xEF, 0xEB, 0xE1), (0xFC, 0xFC, 0xFB)
@@ -19,25 +18,6 @@ BEST_GREEN, ASSUMED_BEIGE, GROUND = (0x0B, 0x6B, 0x45), (0xEF, 0xEB, 0xE1), (0xF
 @pytest.fixture
 def page(open_page, mixed_folder):
     return open_page(mixed_folder / "map.html")
-
-
-def text(page, selector):
-    return " ".join(page.inner_text(selector).replace("−", "-").split())
-
-
-def pixel_at(page, east_m, north_m, origin=towns.ORIGIN):
-    point = towns.layer([shapely.Point(east_m, north_m)], origin).geometry[0]
-    return pixel_of(page, point.x + 360 * round((origin[0] - point.x) / 360), point.y)
-
-
-def colours_at(page, *pixels):
-    settle(page)
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    return [picture.getpixel((int(x), int(y))) for x, y in pixels]
-
-
-def listed(page):
-    return page.locator("#browser .row strong").all_text_contents()
 
 
 def test_it_opens_on_the_totals_notices_and_every_status(page, mixed_plan):
@@ -239,15 +219,16 @@ def test_a_plan_across_the_antimeridian_is_in_one_piece(page_of, pacific_plan):
 
 
 def test_a_weak_path_shows_only_when_its_link_is_chosen(page_of, tmp_path):
-    weak = towns.layer([shapely.Point(0, -60)], height_m=[4], azimuth_deg=[0], elements=[16])
-    weak.to_file(tmp_path / "weak.geojson")
-    plan = plans.one_street(panels__existing=tmp_path / "weak.geojson")
+    places = [shapely.Point(0, 39.95), shapely.Point(0, -60)]
+    up = towns.layer(places, height_m=[4, 4], azimuth_deg=[180, 0], elements=[2048, 1024])
+    up.to_file(tmp_path / "up.geojson")
+    plan = plans.one_street(panels__existing=tmp_path / "up.geojson")
     assert len(plan.paths) == 2
     page = page_of(plan)
     assert colours_at(page, pixel_at(page, 12.5, -30)) == [GROUND]
     page.click("[data-link=L1]")
     page.select_option("#detail select", index=1)
-    assert "16 elements" in text(page, ".budget")
+    assert "1,024 elements" in text(page, ".budget")
     assert colours_at(page, pixel_at(page, 12.5, -30)) != [GROUND]
 
 

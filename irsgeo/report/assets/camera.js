@@ -1,16 +1,20 @@
 // Which part of the world the map shows.
 
 import { byId, el, svg } from "./dom.js";
+import { heatMap } from "./heat_map.js";
 import { plan, pointAt } from "./model.js";
 import { data, map } from "./page.js";
+import { sceneOfChoice } from "./scenes.js";
 import { PACKED_ZOOM } from "./unpack.js";
 
 const CLOSEST_FIT_ZOOM = 19.5;
+const SWITCH_HEIGHT_PX = 50;
 
 function planPoints() {
   // One terminal on another continent must not shrink the plan to a dot.
   const inData = plan.links.filter((link) => link.status !== "outside_data");
   const points = [...inData.flatMap((link) => link.ends), ...plan.panels];
+  points.push(...plan.hubs.filter((hub) => !hub.reason), ...(heatMap?.extent ?? []));
   return points.length ? points : dataPoints();
 }
 
@@ -25,12 +29,16 @@ function dataPoints() {
 
 function pointsOf(item) {
   if (!item) return planPoints();
+  if (item.kind === "hub" || heatMap) {
+    const { links, panels, hubs } = sceneOfChoice(item);
+    return [...hubs, ...panels, ...links.map((link) => link.customer), ...(item.extent ?? [])];
+  }
   if (item.kind === "panel") {
     const mainPaths = item.paths.filter((path) => path.isMain);
     return [item, ...(item.facade?.points ?? []), ...mainPaths.flatMap((path) => path.points)];
   }
   if (item.status === "outside_data") return [...item.ends, ...dataPoints()];
-  return [...item.ends, ...item.paths.map((path) => path.panel), ...item.alternatives.slice(0, 5)];
+  return [...item.ends, ...item.routes.flatMap((route) => route.points), ...item.alternatives.slice(0, 5)];
 }
 
 /** Show a link or a panel, or for null the whole plan. */
@@ -47,7 +55,7 @@ export function frame(item, { animate = true } = {}) {
     getComputedStyle(legend).position === "absolute" &&
     size.x > 3 * legend.offsetWidth;
   map.fitBounds(bounds, {
-    paddingTopLeft: [pad, pad],
+    paddingTopLeft: [pad, Math.max(pad, heatMap ? SWITCH_HEIGHT_PX : 0)],
     paddingBottomRight: [Math.max(pad, covers ? legend.offsetWidth + (item ? 80 : 55) : 0), pad],
     maxZoom: CLOSEST_FIT_ZOOM,
     animate: animate && !matchMedia("(prefers-reduced-motion: reduce)").matches,

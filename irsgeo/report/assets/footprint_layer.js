@@ -5,7 +5,7 @@ import { data } from "./page.js";
 import { drawExcluded } from "./symbols.js";
 import { ASSUMED_FILL, HEIGHT_FILLS } from "./theme.js";
 
-export const HEIGHT_SOURCES = ["as given", "from its storeys", "assumed"];
+export const HEIGHT_SOURCES = ["as given", "from its storeys", "assumed", "from the surface model"];
 const ASSUMED_SOURCE = 2;
 // Smaller than this, a footprint cannot be told from its box, which is far quicker to draw.
 const SMALLEST_OUTLINE_PX = 4;
@@ -36,7 +36,8 @@ export function paintFootprints(pen, view) {
   const isOutlined = view.metresPerPixel < 2.5;
   pen.globalAlpha = data.basemap ? 0.7 : 1;
   pen.lineJoin = "bevel";
-  pen.strokeStyle = "#7d8b9c59";
+  // Low buildings are as pale as shaded ground.
+  pen.strokeStyle = data.surroundings.relief ? "#66758acc" : "#7d8b9c59";
   pen.lineWidth = view.metresPerPixel < 0.6 ? 1 : 0.6;
   for (const { colour, members } of shading.classes) {
     pen.fillStyle = colour;

@@ -56,5 +56,3 @@ export function bearing(degrees) {
 }
 
 export const position = (lat, lon) => `${lat.toFixed(6)}, ${lon.toFixed(6)}`;
-export const panelSize = (panel) =>
-  `${number(panel.width_m, 2, 2)} × ${measure(panel.width_m, "m", 2, 2)}`;

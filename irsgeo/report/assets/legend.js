@@ -3,9 +3,10 @@
 import { byId, el, fill } from "./dom.js";
 import { shading } from "./footprint_layer.js";
 import { metres } from "./format.js";
+import { groundSigns, heatLegend, hubSigns, wallSigns } from "./legend_signs.js";
 import { otherOptions, plan, reachesTarget } from "./model.js";
 import { data } from "./page.js";
-import { sceneOfChoice, wholePlan } from "./scenes.js";
+import { scenesOf } from "./scenes.js";
 import {
   drawAssumedRing, drawBadge, drawBlocker, drawDirectLine, drawExcluded, drawFacade, drawOption,
   drawPanel, drawPath, drawSparePath, drawTerminal, finishShape,
@@ -80,9 +81,9 @@ function lineEntries({ links, paths, lines }) {
       if (status !== "direct") drawBadge(pen, MIDDLE, 0.9, status);
     });
   const shortPath = paths.find((path) => path.isMain && path.link.isUnserved);
-  const servedLine = lines.find((link) => link.status === "served");
+  const servedLine = lines.find((link) => link.result === "served" || link.result === "wall");
   return [
-    links.length > 0 && legendEntry("Terminal", (pen) => drawTerminal(pen, MIDDLE, 1.1, PATH_BLUE)),
+    links.some((link) => !link.hub) && legendEntry("Terminal", (pen) => drawTerminal(pen, MIDDLE, 1.1, PATH_BLUE)),
     paths.some((path) => path.isMain && !path.link.isUnserved) &&
       legendEntry("Reflected path", (pen) => drawPath(pen, ACROSS, 1)),
     shortPath &&
@@ -93,10 +94,11 @@ function lineEntries({ links, paths, lines }) {
       legendEntry("Weaker path", (pen) => drawSparePath(pen, ACROSS)),
     servedLine &&
       legendEntry("Straight line", (pen) =>
-        drawDirectLine(pen, ACROSS, 1, "#6b7684", !servedLine.blocked_by),
+        drawDirectLine(pen, ACROSS, 1, "#6b7684", servedLine.isClear),
       ),
     Object.entries(STATUSES)
-      .filter(([status]) => status !== "served" && lines.some((link) => link.status === status))
+      .filter(([status]) => status !== "served" && status !== "wall")
+      .filter(([status]) => lines.some((link) => link.result === status))
       .map(statusEntry),
   ];
 }
@@ -109,7 +111,7 @@ function linkEntries(link) {
     link.blocked_by && areaEntry("Building in the way", drawBlocker),
     options.length > 0 &&
       legendRamp(
-        `Other ${shape === ACROSS ? "facades" : "sites"}, ranked by β`,
+        `Other ${shape === ACROSS ? "facades" : "sites"}, ranked by signal`,
         QUALITY_FILLS,
         ["weakest", "strongest"],
         "ends",
@@ -121,15 +123,22 @@ function linkEntries(link) {
   ];
 }
 
-export function showLegend(chosen) {
-  const scene = chosen ? sceneOfChoice(chosen) : wholePlan;
+const entriesOf = (signs) => signs.map((sign) => sign && legendEntry(...sign));
+
+export function showLegend(chosen, withPanels = true) {
+  const scene = scenesOf({ chosen, withPanels }).front;
+  const heat = heatLegend(chosen, withPanels);
   const assumed = `Height assumed, ${metres(data.settings.buildings.default_height_m)}`;
   fill(
     byId("legend-body"),
+    heat && [legendRamp(heat.title, heat.fills, heat.marks, "limits"), entriesOf(heat.signs)],
+    entriesOf(hubSigns(scene)),
     panelEntries(scene.panels),
     lineEntries(scene),
+    entriesOf(wallSigns(scene)),
     chosen?.kind === "link" && linkEntries(chosen),
     plan.exclusions.length > 0 && areaEntry("No new panels", drawExcluded),
+    entriesOf(groundSigns()),
     shading.knownCount > 0 &&
       legendRamp("Building height, m", HEIGHT_FILLS, shading.limits_m.map(String), "limits"),
     shading.assumedCount > 0 &&

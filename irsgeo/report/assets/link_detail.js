@@ -1,78 +1,20 @@
 // The side panel for one link: its result, its link budget and the facades it could use.
 
-import { el, facts, figure, fill, table } from "./dom.js";
+import { el, facts, figure, table } from "./dom.js";
 import {
-  count, gain, level, metres, number, outage, percent, position, probability,
+  count, gain, level, measure, metres, number, outage, percent, position, probability,
 } from "./format.js";
+import { rowOf } from "./item_rows.js";
 import { hostName, optionName, otherOptions, plan, qualityFill } from "./model.js";
-import { data } from "./page.js";
+import { routeNotes, routeSection } from "./route_detail.js";
 import { itemRow } from "./rows.js";
+import { relief } from "./surroundings.js";
 import { STATUSES, statusBadge } from "./theme.js";
 
 const OPTIONS_LISTED = 6;
+const MOUNTS = { roof: "Antenna put on its roof", wall: "Antenna put on its outer wall" };
 
-function linkBudget(path) {
-  const hop = (end) => [
-    end === "a" ? "Hop in" : "Hop out",
-    gain(-path[`${end}_hop_loss_db`]),
-    metres(path[`${end}_distance_m`]) +
-      (path.panel.azimuth_deg == null
-        ? ""
-        : `, ${number(path[`${end}_incidence_deg`])}° off the normal`),
-  ];
-  const row = (kind, [name, value, remark]) =>
-    el(
-      `tr.${kind}`,
-      {},
-      el("th", { scope: "row" }, name, remark && el("span.remark", {}, remark)),
-      el("td.number", {}, value),
-    );
-  const noise = data.settings.radio.duplex === "full" ? "Noise and loop interference" : "Noise";
-  return el(
-    "table.budget",
-    {},
-    el(
-      "tbody",
-      {},
-      [
-        ["Transmit power", level(path.tx_power_dbm, "dBm")],
-        ["Both antennas", gain(path.antenna_gain_db)],
-        hop("a"),
-        ["Array gain", gain(path.array_gain_db), count(path.panel.elements, "element")],
-        hop("b"),
-        ["Panel loss", gain(0 - path.panel_loss_db)],
-        ["Reserve", gain(0 - path.reserve_db)],
-      ].map((step) => row("step", step)),
-      row("sum", ["Mean received power", level(path.rx_power_dbm, "dBm")]),
-      row("step", [noise, level(path.noise_dbm, "dBm")]),
-      row("sum", [
-        "Mean SINR",
-        level(path.sinr_db, "dB"),
-        `needs ${level(path.threshold_db, "dB")}`,
-      ]),
-      row("step", ["Outage of this path", outage(path.log10_outage)]),
-    ),
-  );
-}
-
-function pathSection(link, state, actions) {
-  const budget = el("div", {}, linkBudget(state.path));
-  const title = el("h3", {}, `Link budget through ${state.path.panel.id}`);
-  const picker =
-    link.paths.length > 1 &&
-    el(
-      "select",
-      {
-        "aria-label": "Path",
-        change: ({ target }) => {
-          const path = link.paths[target.selectedIndex];
-          actions.showPath(path);
-          fill(title, `Link budget through ${path.panel.id}`);
-          fill(budget, linkBudget(path));
-        },
-      },
-      link.paths.map((path) => el("option", {}, path.panel.id)),
-    );
+function panelSection(link, actions) {
   const describe = (path) => [
     hostName(path.panel),
     `SINR ${level(path.sinr_db, "dB")}`,
@@ -85,7 +27,6 @@ function pathSection(link, state, actions) {
       {},
       link.paths.map((path) => itemRow(path.panel, actions, describe(path))),
     ),
-    el("div.whole", {}, el("div.heading", {}, title, picker), budget),
   ];
 }
 
@@ -121,16 +62,19 @@ function optionSection(link, actions) {
     el(
       "p.remark",
       {},
-      `Both terminals can use ${count(link.facade_count, noun)}. ${onMap}The rank is by β, the log of the outage ` +
+      `Both terminals can use ${count(link.facade_count, noun)}. ${onMap}The rank is by the signal ` +
         "through one element. The margin is that of the largest panel that fits there, alone.",
     ),
   );
 }
 
 export function linkDetail(link, state, actions) {
-  const terminal = (end) => [
+  const terminal = (end, side) => [
     end.id,
     el("span.remark", {}, `${position(end.lat, end.lon)} · ${metres(end.height_m)} up`),
+    relief && link[`${side}_ground_m`] != null &&
+      el("span.remark", {}, `Ground at ${metres(link[`${side}_ground_m`])}`),
+    link[`${side}_mount`] && el("span.remark", {}, MOUNTS[link[`${side}_mount`]]),
   ];
   const simulated = link.simulated_outage != null && [
     probability(link.simulated_outage),
@@ -141,22 +85,27 @@ export function linkDetail(link, state, actions) {
     ),
   ];
   const hasPanels = link.paths.length > 0;
-  const clear = link.status === "direct" && "The terminals see each other, so no panel is needed.";
+  const clear = link.result === "direct" && "The terminals see each other, so no panel is needed.";
+  const isFree = link.status === "direct" && link.sinr_db != null;
   return [
-    el("p.status", {}, statusBadge(link.status), STATUSES[link.status].label),
+    el("p.status", {}, statusBadge(link.result), STATUSES[link.result].label),
     (link.reason || clear) &&
       el(
         "p.note.reason",
-        { style: `border-color:${STATUSES[link.status].colour}` },
+        { style: `border-color:${STATUSES[link.result].colour}` },
         link.reason || clear,
       ),
-    (hasPanels || link.margin_db != null) &&
+    (hasPanels || isFree || link.margin_db != null) &&
       el(
         "div.figures",
         {},
         hasPanels &&
           figure("Outage", outage(link.log10_outage), `target ${probability(link.target_outage)}`),
-        figure("Margin", gain(link.margin_db), hasPanels ? "to the target" : "at its best site"),
+        isFree && figure("SINR", level(link.sinr_db, "dB"), `needs ${level(link.threshold_db, "dB")}`),
+        link.margin_db != null &&
+          figure("Margin", gain(link.margin_db), hasPanels || isFree ? "to the target" : "at its best site"),
+        link.rate_mbps != null &&
+          figure("Mbit/s", number(link.rate_mbps), link.wanted_mbps != null && `wants ${number(link.wanted_mbps, 1)}`),
       ),
     link.assumed_height &&
       el(
@@ -164,17 +113,24 @@ export function linkDetail(link, state, actions) {
         {},
         "This result rests on an assumed building height. Check it on site.",
       ),
-    hasPanels && pathSection(link, state, actions),
+    routeNotes(link),
+    routeSection(link, state, actions),
+    link.hub && [
+      el("h3", {}, link.isUnserved && link.is_customer ? "Its best or nearest hub" : "Its hub"),
+      el("ul.rows", {}, rowOf(link.hub, actions)),
+    ],
+    hasPanels && panelSection(link, actions),
     optionSection(link, actions),
     el(
       "div.whole",
       {},
       el("h3", {}, "Terminals"),
       facts(
-        ["From", terminal(link.ends[0])],
-        ["To", terminal(link.ends[1])],
+        ["From", terminal(link.ends[0], "a")],
+        ["To", terminal(link.ends[1], "b")],
         ["Distance", link.distance_m != null && metres(link.distance_m)],
         ["Blocked by", link.blocked_by && plan.buildings.nameOf(link.blocked_by)],
+        ["Wanted rate", link.isUnserved && link.wanted_mbps != null && measure(link.wanted_mbps, "Mbit/s")],
         ["Weight", link.weight !== 1 && number(link.weight, 3)],
         ["Simulated outage", simulated],
       ),

@@ -2,13 +2,31 @@
 
 import { byId, el, fill, present } from "./dom.js";
 import { number } from "./format.js";
+import { rowOf } from "./item_rows.js";
 import { plan } from "./model.js";
-import { itemRow } from "./rows.js";
 import { panelsOf, sceneOf } from "./scenes.js";
+import { isArea, linkNoun } from "./summary.js";
 import { STATUSES, statusBadge } from "./theme.js";
-import { assumptions, statusCounts } from "./totals.js";
+import { assumptions } from "./totals.js";
 
 const ROWS_AT_ONCE = 200;
+
+const LINKS = linkNoun === "customer" ? "Customers" : "Links";
+const ITEMS = {
+  ...(!isArea && { [LINKS]: plan.links }),
+  ...(plan.hubs.length > 0 && { Hubs: plan.hubs }),
+  Panels: plan.panels,
+};
+const PLACEHOLDERS = {
+  Links: "Search by link, terminal, panel or status",
+  Customers: "Search by customer, hub, panel or status",
+  Hubs: "Search by hub or panel",
+  Panels: `Search by panel, building or ${isArea ? "hub" : linkNoun}`,
+};
+
+const resultCounts = Object.keys(STATUSES)
+  .map((result) => [result, plan.links.filter((link) => link.result === result).length])
+  .filter(([, amount]) => amount > 0);
 
 const folded = (text) =>
   text
@@ -17,13 +35,15 @@ const folded = (text) =>
     .toLowerCase();
 
 function searchText(item) {
+  if (item.kind === "hub") return folded([item, ...item.panels].map(({ id }) => id).join(" "));
   const words =
     item.kind === "link"
       ? [
           item.a,
           item.b,
-          STATUSES[item.status].label,
+          STATUSES[item.result].label,
           item.isUnserved && "unserved",
+          item.wallPath && "wall path",
           item.paths.map((path) => path.panel.id),
         ]
       : [
@@ -31,6 +51,7 @@ function searchText(item) {
           item.building_name,
           item.existing && "existing",
           item.paths.map((path) => path.link.id),
+          plan.hubs.filter((hub) => hub.panels.includes(item)).map((hub) => hub.id),
         ];
   return (item.searchText ??= folded(
     present([item.id, words, item.assumed_height && "assumed height"]).join(" "),
@@ -49,8 +70,8 @@ function moveFocus(event, members, back, forward) {
 
 export class Lists {
   constructor(actions) {
-    Object.assign(this, { actions, tab: "Links", status: null, limit: ROWS_AT_ONCE });
-    this.tabs = ["Links", "Panels", "Assumptions"].map((name) =>
+    Object.assign(this, { actions, tab: Object.keys(ITEMS)[0], status: null, limit: ROWS_AT_ONCE });
+    this.tabs = [...Object.keys(ITEMS), "Assumptions"].map((name) =>
       el(
         "button",
         {
@@ -60,7 +81,7 @@ export class Lists {
           click: () => this.update({ tab: name }),
         },
         name,
-        name !== "Assumptions" && el("span.amount", {}, number(plan[name.toLowerCase()].length)),
+        name !== "Assumptions" && el("span.amount", {}, number(ITEMS[name].length)),
       ),
     );
     this.search = el("input", {
@@ -69,7 +90,7 @@ export class Lists {
       autocomplete: "off",
       input: () => this.update({}),
     });
-    this.chips = statusCounts.map(([status, amount]) =>
+    this.chips = resultCounts.map(([status, amount]) =>
       el(
         "button.chip",
         {
@@ -124,9 +145,10 @@ export class Lists {
     Object.assign(this, { limit: ROWS_AT_ONCE }, change);
     this.show();
     if (!this.isFiltered) this.actions.match(null);
+    else if (this.tab === "Hubs") this.actions.match(sceneOf([], [], this.items));
     else
       this.actions.match(
-        this.tab === "Links" ? sceneOf(this.items, panelsOf(this.items)) : sceneOf([], this.items),
+        this.tab === LINKS ? sceneOf(this.items, panelsOf(this.items)) : sceneOf([], this.items),
       );
   }
 
@@ -138,12 +160,12 @@ export class Lists {
     for (const chip of this.chips)
       chip.setAttribute("aria-pressed", chip.dataset.status === this.status);
     const noun = this.tab.toLowerCase();
-    const every = plan[noun] ?? [];
+    const every = ITEMS[this.tab] ?? [];
     const query = folded(this.search.value.trim());
     const words = query.split(/\s+/);
     this.items = every.filter(
       (item) =>
-        (item.kind === "panel" || !this.status || item.status === this.status) &&
+        (item.kind !== "link" || !this.status || item.result === this.status) &&
         words.every((word) => searchText(item).includes(word)),
     );
     if (query)
@@ -153,12 +175,9 @@ export class Lists {
     this.isFiltered = this.items.length < every.length;
 
     this.search.hidden = every.length === 0;
-    this.search.placeholder =
-      this.tab === "Links"
-        ? "Search by link, terminal, panel or status"
-        : "Search by panel, building or link";
+    this.search.placeholder = PLACEHOLDERS[this.tab] ?? "";
     this.search.setAttribute("aria-label", `Search the ${noun}`);
-    this.chipRow.hidden = this.tab !== "Links" || this.chips.length < 2;
+    this.chipRow.hidden = this.tab !== LINKS || this.chips.length < 2;
     this.found.textContent = this.isFiltered
       ? `${number(this.items.length)} of ${number(every.length)} ${noun} match`
       : "";
@@ -180,7 +199,7 @@ export class Lists {
       el(
         "ul.rows",
         {},
-        this.items.slice(0, this.limit).map((item) => itemRow(item, this.actions)),
+        this.items.slice(0, this.limit).map((item) => rowOf(item, this.actions)),
       ),
       left > 0 && el("button.quiet.more", { click: showMore }, `Show more (${number(left)} left)`),
     );

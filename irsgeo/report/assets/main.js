@@ -6,18 +6,26 @@ import { showDistrict } from "./district.js";
 import { byId, el, fill } from "./dom.js";
 import { paintFootprints } from "./footprint_layer.js";
 import { number } from "./format.js";
+import { hasGround, paintGround } from "./ground_layer.js";
+import { heatMap } from "./heat_map.js";
+import { hubDetail } from "./hub_detail.js";
+import { itemList } from "./item_rows.js";
 import { showLegend } from "./legend.js";
 import { linkDetail } from "./link_detail.js";
 import { Lists } from "./lists.js";
 import { plan } from "./model.js";
 import { map } from "./page.js";
 import { panelDetail } from "./panel_detail.js";
-import { buildingAt, itemsAt, showTooltip } from "./picking.js";
+import { addPanelSwitch } from "./panel_switch.js";
+import { buildingAt, itemsAt, placeAt, showTooltip } from "./picking.js";
 import { paintHovered, paintPlan } from "./plan_layer.js";
 import { prepareForPrint } from "./printing.js";
+import { sceneOfChoice } from "./scenes.js";
 import { showNotices, showTitle, showTotals } from "./totals.js";
 
-const state = { chosen: null, path: null, hovered: null, matches: null, isMovedByHand: false };
+const state = {
+  chosen: null, path: null, hovered: null, matches: null, withPanels: true, isMovedByHand: false,
+};
 let overviewScroll = 0;
 const staleLayers = new Set();
 let isZooming = false;
@@ -34,11 +42,19 @@ function change(changes) {
   Object.assign(state, changes);
   staleLayers.add(hoverLayer);
   if (Object.keys(changes).some((key) => key !== "hovered")) staleLayers.add(planLayer);
+  if (heatMap && ("chosen" in changes || "withPanels" in changes)) staleLayers.add(groundLayer);
   requestAnimationFrame(() => {
     // The end of a zoom repaints every layer anyway.
     if (!isZooming) staleLayers.forEach((layer) => layer.redraw());
     staleLayers.clear();
   });
+}
+
+function switchPanels(withPanels) {
+  change({ withPanels });
+  showSwitch(withPanels);
+  showTooltip(null);
+  showLegend(state.chosen, withPanels);
 }
 
 function showDetail(item) {
@@ -59,7 +75,11 @@ function showDetail(item) {
       },
       sign,
     );
-  const kind = item.kind === "link" ? "Link" : item.existing ? "Existing panel" : "Panel";
+  const kind = {
+    link: item.is_customer ? "Customer" : "Link",
+    panel: item.existing ? "Existing panel" : "Panel",
+    hub: "Hub",
+  }[item.kind];
   fill(
     byId("detail"),
     el(
@@ -71,21 +91,23 @@ function showDetail(item) {
       step(1, "Next", "›"),
     ),
     el("h2", { id: "detail-title", tabindex: -1 }, el("span", {}, `${kind} `), item.id),
-    (item.kind === "link" ? linkDetail : panelDetail)(item, state, actions),
+    { link: linkDetail, panel: panelDetail, hub: hubDetail }[item.kind](item, state, actions),
+    item.kind === "panel" && itemList("Fed by", sceneOfChoice(item).hubs, actions),
   );
 }
 
-/** Choose a link or a panel, or with null go back to the whole plan. */
+/** Choose a link, a panel or a hub, or with null go back to the whole plan. */
 function choose(item, { keepView = false } = {}) {
   const before = state.chosen;
   if (!before) overviewScroll = byId("side").scrollTop;
-  change({ chosen: item, path: item?.kind === "link" ? item.paths[0] : null, hovered: null });
+  change({ chosen: item, path: item?.kind === "link" ? item.routes[0] : null, hovered: null });
+  if (item?.kind === "panel" && !state.withPanels) switchPanels(true);
   showTooltip(null);
   if (item) showDetail(item);
   byId("detail").hidden = !item;
   byId("overview").hidden = Boolean(item);
   byId("side").scrollTop = item ? 0 : overviewScroll;
-  showLegend(item);
+  showLegend(item, state.withPanels);
   state.isMovedByHand = keepView;
   if (!keepView) look();
   if (item) byId("detail-title").focus({ preventScroll: true });
@@ -109,7 +131,7 @@ function look() {
 
 function itemInAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
-  return [...plan.links, ...plan.panels].find((item) => asked.get(item.kind) === item.id) ?? null;
+  return [...plan.links, ...plan.panels, ...plan.hubs].find((item) => asked.get(item.kind) === item.id) ?? null;
 }
 
 function listenToMap() {
@@ -139,7 +161,7 @@ function listenToMap() {
     const items = itemsAt(latlng, matchMedia("(pointer: coarse)").matches ? 14 : 7, state);
     if (!items.length || items[0].kind === "alternative") {
       clickedAt = containerPoint;
-      return showTooltip(items[0] ?? buildingAt(latlng), latlng);
+      return showTooltip(items[0] ?? buildingAt(latlng) ?? placeAt(latlng, 4, state), latlng);
     }
     // Links often share a terminal or a path: each further click takes the next one there.
     const alike = items.filter((item) => item.kind === items[0].kind);
@@ -157,6 +179,8 @@ function listenToMap() {
 function listenToKeys() {
   addEventListener("keydown", (event) => {
     if (event.key === "Escape" && state.chosen) choose(null);
+    const isPlain = !(event.ctrlKey || event.metaKey || event.target.matches("input, textarea, select"));
+    if (event.key === "p" && isPlain && showSwitch) switchPanels(!state.withPanels);
     if (event.key === "/" && !event.target.matches("input, textarea, select")) {
       event.preventDefault();
       if (state.chosen) choose(null, { keepView: true });
@@ -172,16 +196,19 @@ showNotices();
 const lists = new Lists(actions);
 showLegend(null);
 addControls(() => choose(null));
+const showSwitch = heatMap && plan.panels.length > 0 && addPanelSwitch(switchPanels);
 L.Util.setOptions(map, { minZoom: 2 });
 map.invalidateSize({ animate: false });
 const asked = itemInAddress();
 frame(asked, { animate: false });
+const groundLayer =
+  hasGround && new CanvasLayer(map, "ground", 240, (pen, view) => paintGround(pen, view, state));
 const footprintLayer = new CanvasLayer(map, "footprints", 250, paintFootprints);
 const planLayer = new CanvasLayer(map, "plan", 350, (pen, view) => paintPlan(pen, view, state));
 const hoverLayer = new CanvasLayer(map, "hovered", 360, (pen, view) =>
   paintHovered(pen, view, state),
 );
-const layers = [footprintLayer, planLayer, hoverLayer];
+const layers = [groundLayer, footprintLayer, planLayer, hoverLayer].filter(Boolean);
 for (const layer of layers) layer.redraw();
 if (asked) choose(asked);
 showDistrict();

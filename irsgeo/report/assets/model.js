@@ -1,8 +1,11 @@
 // The plan's tables as objects that refer to each other.
 
+import { joinArea } from "./heat_map.js";
+import { joinCustomers, servedBy, startFinder } from "./hubs.js";
 import { data, map } from "./page.js";
+import { joinFreePaths } from "./routes.js";
 import { QUALITY_FILLS } from "./theme.js";
-import { PACKED_ZOOM, Shapes, unpackIntegers } from "./unpack.js";
+import { PACKED_ZOOM, Shapes, unpackIntegers, unpackSteps } from "./unpack.js";
 
 // In the view of the whole plan, an unserved link shows only paths with at least this share.
 const NOTABLE_SHARE = 0.25;
@@ -39,6 +42,7 @@ function readBuildings(packed) {
     total: packed.total,
     shapes: new Shapes(packed.shapes),
     heightDm: unpackIntegers(packed.height_dm),
+    baseDm: packed.base_dm ? unpackSteps(packed.base_dm) : null,
     source: unpackIntegers(packed.source),
     labelAt: new Map(labels.map((label) => [label.index, label])),
     partsOf: (id) => (partsById.get(id) ?? []).map((label) => label.index),
@@ -70,7 +74,8 @@ function readLink(row, buildings) {
     ends,
     isUnserved: row.status !== "served" && row.status !== "direct",
     badgeAt: between(...ends, badgeAlong(row, ends, buildings)),
-    showsLine: row.status !== "served" || data.summary.links <= FEW_LINKS,
+    showsLine: (row.status !== "served" && row.route !== "wall") || data.summary.links <= FEW_LINKS,
+    result: row.route === "wall" ? "wall" : row.status,
     paths: [],
     alternatives: [],
   });
@@ -111,16 +116,32 @@ function readPlan() {
   );
   for (const panel of panels) panel.facade?.panels.push(panel);
 
-  const paths = rowsOf(data.paths).sort(
+  const hubs = rowsOf(data.hubs).map((row) =>
+    Object.assign(row, { kind: "hub", ...pointAt(row.lat, row.lon), links: [], panels: [] }),
+  );
+  joinCustomers(hubs, links);
+  const startOf = startFinder(hubs);
+
+  const paths = rowsOf(data.paths);
+  paths.forEach((path, i) => Object.assign(path, { route: "panel", firstLeg: links.length + 2 * i }));
+  paths.sort(
     (first, second) => first.log10_outage - second.log10_outage || second.sinr_db - first.sinr_db,
   );
   for (const path of paths) {
     Object.assign(path, { link: links[path.link], panel: panels[path.panel] });
-    path.points = [path.link.ends[0], path.panel, path.link.ends[1]];
+    path.points = [startOf(path), path.panel, path.link.ends[1]];
     path.link.paths.push(path);
     path.panel.paths.push(path);
   }
   markMainPaths(links, panels);
+  const firstLeg = links.length + 2 * paths.length;
+  joinFreePaths(rowsOf(data.free_paths), { links, buildings, firstLeg, startOf, pointAt });
+  for (const hub of hubs) {
+    const main = servedBy(hub).flatMap((link) => link.paths.filter((path) => path.isMain));
+    const used = new Set(main.map((path) => path.panel));
+    hub.panels = panels.filter((panel) => used.has(panel));
+  }
+  joinArea(hubs, panels);
 
   const sites = new Shapes(data.alternative_sites);
   rowsOf(data.alternatives).forEach((row, i) => {
@@ -129,7 +150,7 @@ function readPlan() {
     row.rank = links[row.link].alternatives.push(row);
     row.link = links[row.link];
   });
-  return { buildings, links, panels, paths, exclusions: new Shapes(data.exclusions) };
+  return { buildings, links, panels, hubs, paths, exclusions: new Shapes(data.exclusions) };
 }
 
 /** The facades and free sites that both ends can use, but on which the link has no panel. */

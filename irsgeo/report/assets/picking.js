@@ -3,9 +3,13 @@
 import { el, present } from "./dom.js";
 import { HEIGHT_SOURCES } from "./footprint_layer.js";
 import { count, gain, metres } from "./format.js";
+import { describePoint } from "./heat_map.js";
+import { SECTOR_RADIUS_PX } from "./hub_signs.js";
 import { hostName, optionName, otherOptions, plan } from "./model.js";
 import { map } from "./page.js";
 import { scenesOf } from "./scenes.js";
+import { airtime, covered, isArea } from "./summary.js";
+import { elevationAt } from "./surroundings.js";
 import { STATUSES } from "./theme.js";
 import { PACKED_ZOOM } from "./unpack.js";
 
@@ -29,17 +33,23 @@ export function itemsAt(latlng, radius, state) {
     if (option.facade) tryLine(option, option.facade.points);
     else tryPoint(option, option);
   }
-  for (const { panels, links, lines, paths } of Object.values(scenesOf(state))) {
+  for (const { panels, links, lines, paths, wallPaths, hubs } of Object.values(scenesOf(state))) {
+    for (const hub of hubs) {
+      tryPoint(hub, hub, 1.6);
+      if (hub.azimuth_deg == null) continue;
+      const [out, angle] = [(0.6 * SECTOR_RADIUS_PX * reach) / radius, (hub.azimuth_deg * Math.PI) / 180];
+      tryPoint(hub, { x: hub.x + out * Math.sin(angle), y: hub.y - out * Math.cos(angle) });
+    }
     for (const panel of panels) {
       tryPoint(panel, panel, 1.6);
       if (panel.facade) tryLine(panel, panel.facade.points);
     }
-    for (const link of links) link.ends.forEach((end) => tryPoint(link, end));
+    for (const link of links) (link.hub ? [link.customer] : link.ends).forEach((end) => tryPoint(link, end));
     for (const link of lines) {
       if (link.isUnserved) tryPoint(link, link.badgeAt);
       tryLine(link, link.ends);
     }
-    for (const path of paths) tryLine(path.link, path.points);
+    for (const path of [...paths, ...wallPaths]) tryLine(path.link, path.points);
   }
   return [...new Set(found.sort((first, second) => first[0] - second[0]).map(([, item]) => item))];
 }
@@ -57,20 +67,36 @@ export function buildingAt(latlng) {
   return tallest;
 }
 
+/** Return what is known of the open ground at a position, or null. */
+export function placeAt(latlng, radius, { withPanels }) {
+  const at = map.project(latlng, PACKED_ZOOM);
+  const point = describePoint(at, radius * 2 ** (PACKED_ZOOM - map.getZoom()), withPanels);
+  const elevation_m = elevationAt(at);
+  const lines = present([point, elevation_m != null && `Ground at about ${metres(elevation_m, 0)}`]);
+  return lines.length ? { kind: "place", lines } : null;
+}
+
 const TOOLTIP_LINES = {
+  place: ({ lines }) => lines,
+  hub: (hub) => [
+    `Hub ${hub.id}`,
+    hub.reason || `Serves ${covered(hub.serves)}`,
+    hub.airtime != null && `Airtime ${airtime(hub.airtime)}`,
+  ],
   link: (link) => [
-    `Link ${link.id}`,
-    STATUSES[link.status].label +
+    `${link.is_customer ? "Customer" : "Link"} ${link.id}`,
+    STATUSES[link.result].label +
       (link.margin_db == null ? "" : ` · margin ${gain(link.margin_db)}`),
   ],
   panel: (panel) => [
     `${panel.existing ? "Existing panel" : "Panel"} ${panel.id}`,
     hostName(panel),
     `${count(panel.elements, "element")} · ${metres(panel.height_m)} up`,
+    isArea && `Adds ${covered(panel.serves)}`,
   ],
   alternative: (option) => [
     optionName(option),
-    `Rank ${option.rank} of ${option.link.facade_count} by β`,
+    `Rank ${option.rank} of ${option.link.facade_count} by signal`,
     `${count(option.elements, "element")} · ${metres(option.height_m)} up`,
     option.margin_db == null
       ? "Cannot meet the target alone"

@@ -1,14 +1,16 @@
 // The plan over the footprints: all of it, or one link or panel with the rest faded.
 
 import { metres } from "./format.js";
+import { HUB_RADIUS_PX, drawCustomer, drawHub, drawSector, hubSize, labelHubs } from "./hub_signs.js";
 import { Labels, azimuthOf } from "./labels.js";
 import { between, otherOptions, plan, qualityFill, reachesTarget } from "./model.js";
-import { CROWD_LINKS, panelsOf, sceneOf, scenesOf } from "./scenes.js";
+import { CROWD_LINKS, panelsOf, sceneOf, sceneWithLines, scenesOf } from "./scenes.js";
 import {
   drawAssumedRing, drawBadge, drawBlocker, drawDirectLine, drawDisc, drawFacade, drawOption,
   drawPanel, drawPath, drawSparePath, drawTerminal, strokeLine,
 } from "./symbols.js";
 import { PATH_BLUE, STATUSES } from "./theme.js";
+import { drawWall, drawWallPath } from "./wall_signs.js";
 
 // First toward grey, so that a faded path is not taken for a weaker one, and then toward clear.
 const FADING = [
@@ -20,6 +22,9 @@ const SMALLEST_SIGN = 0.42;
 const CHOSEN_SIGN = 1.3;
 // With more, the labels would hide the printed map.
 const MOST_PRINTED_LABELS = 200;
+// A customer's dot crowds the map this much, beside a link's lines.
+const DOT_SHARE = 0.2;
+const MOST_NAMED_LINKS = 40;
 const LEADERS_PX = [16, 26, 38];
 
 /** Signs shrink as the map zooms out, so that a whole city stays legible. */
@@ -46,10 +51,19 @@ function paintLines(pen, view, scene, size, { panelSize, boldPath }) {
   const place = (points) => points.map(view.place);
   const paths = scene.paths.filter((path) => isInView(view, path.points));
   for (const link of scene.lines) {
-    const colour = link.status === "served" ? "#6b7684" : STATUSES[link.status].colour;
-    const isClear = link.status === "direct" || (link.status === "served" && !link.blocked_by);
+    const isBypassed = link.result === "served" || link.result === "wall";
+    const colour = isBypassed ? "#6b7684" : STATUSES[link.status].colour;
+    const isClear = link.result === "direct" || (link.isClear && !link.isUnserved);
     drawDirectLine(pen, placeLine(view, link.ends), Math.min(size, 1.2), colour, isClear);
   }
+  if (boldPath?.route === "line" && !boldPath.link.isClear) {
+    drawDirectLine(pen, placeLine(view, boldPath.points), 1, STATUSES.direct.colour, true);
+  }
+  for (const { walls, points, used } of scene.wallPaths.filter((one) => isInView(view, one.points))) {
+    for (const wall of walls) if (wall && used) drawWall(pen, place(wall.points), size);
+    drawWallPath(pen, place(points), size, used);
+  }
+  for (const feed of scene.feeds) drawPath(pen, place(feed), Math.min(size, 1.05));
   for (const path of paths) {
     if (!path.isMain && path !== boldPath) drawSparePath(pen, place(path.points));
   }
@@ -68,12 +82,17 @@ function paintSigns(pen, view, scene, size, { panelSize, labels }) {
     draw(view.place(point));
     labels?.keepClear(view.place(point), radius);
   };
+  for (const hub of scene.hubs) put(hub, 0, (at) => drawSector(pen, at, hubSize(panelSize), hub));
   for (const link of scene.links) {
-    const { colour } = STATUSES[link.status];
-    for (const end of link.ends) put(end, 4 * size, (at) => drawTerminal(pen, at, size, colour));
+    const { colour } = STATUSES[link.result];
+    if (link.hub) put(link.customer, 0, (at) => drawCustomer(pen, at, size, link));
+    else for (const end of link.ends) put(end, 4 * size, (at) => drawTerminal(pen, at, size, colour));
   }
   for (const link of scene.lines.filter((link) => link.isUnserved)) {
     put(link.badgeAt, 7 * size, (at) => drawBadge(pen, at, 0.9 * size, link.status));
+  }
+  for (const hub of scene.hubs) {
+    put(hub, HUB_RADIUS_PX * hubSize(panelSize), (at) => drawHub(pen, at, hubSize(panelSize), hub));
   }
   for (const panel of scene.panels) {
     put(panel, 6 * panelSize, (at) => {
@@ -108,16 +127,19 @@ function labelForPrint(view, panels, labels, size) {
 }
 
 function labelChoice(view, { chosen, path }, scene, labels) {
+  labelHubs(view, scene.hubs.filter((hub) => isInView(view, [hub])), labels, CHOSEN_SIGN);
   labelPanels(view, scene.panels, labels, { isBoxed: true, gap: 11 });
+  if (scene.links.length > MOST_NAMED_LINKS) return;
   const ends = new Map(
     scene.links.flatMap((link) => link.ends.map((end, i) => [end.id, [end, link.ends[1 - i]]])),
   );
   for (const [end, otherEnd] of ends.values()) {
     const azimuth = azimuthOf(scene.panels[0] ?? otherEnd, end);
-    if (isInView(view, [end])) labels.add(end.id, view.place(end), { azimuth, gap: 9 });
+    if (end.kind === "hub" || !isInView(view, [end])) continue;
+    [9, 16].some((gap) => labels.add(end.id, view.place(end), { azimuth, gap }));
   }
-  if (chosen.kind !== "link" || !path) return;
-  chosen.ends.forEach((end, i) => {
+  if (chosen.kind !== "link" || !path?.panel) return;
+  [path.points[0], path.points[2]].forEach((end, i) => {
     const [from, to] = [view.place(end), view.place(path.panel)];
     if (Math.hypot(to.x - from.x, to.y - from.y) < 70) return;
     const length_m = i ? path.b_distance_m : path.a_distance_m;
@@ -148,8 +170,9 @@ function paintLinkGround(pen, view, link) {
 
 /** Thin the lines where so many links are in view that they would hide the panels. */
 function lineSize(view, scene) {
-  const inView = scene.links.filter((link) => isInView(view, link.ends)).length;
-  return Math.max(SMALLEST_SIGN, signSize(view) * Math.min(1, (CROWD_LINKS / inView) ** 0.35));
+  const inView = scene.links.filter((link) => isInView(view, link.ends));
+  const crowd = inView.reduce((sum, link) => sum + (link.hub ? DOT_SHARE : 1), 0);
+  return Math.max(SMALLEST_SIGN, signSize(view) * Math.min(1, (CROWD_LINKS / crowd) ** 0.35));
 }
 
 /**
@@ -172,10 +195,12 @@ export function paintPlan(pen, view, state) {
   }
   if (state.chosen) {
     if (state.chosen.kind === "link") paintLinkGround(pen, view, state.chosen);
-    paintScene(pen, view, front, CHOSEN_SIGN, { labels, boldPath: state.path });
+    const lines = front.links.length > MOST_NAMED_LINKS ? 0.8 : CHOSEN_SIGN;
+    paintScene(pen, view, front, lines, { labels, panelSize: CHOSEN_SIGN, boldPath: state.path });
     labelChoice(view, state, front, labels);
   } else {
     paintScene(pen, view, front, lineSize(view, front), { labels, panelSize: size });
+    labelHubs(view, front.hubs.filter((hub) => isInView(view, [hub])), labels, size);
     if (view.isPrinted) return { unlabelled: labelForPrint(view, front.panels, labels, size).length };
     if (size > 0.7) labelPanels(view, front.panels, labels, { gap: 8 });
   }
@@ -187,14 +212,15 @@ export function paintHovered(pen, view, { hovered: item, chosen }) {
   if (!item || item === chosen) return;
   const glow = (points, width) => strokeLine(pen, points, HOVER_GLOW, width);
   if (item.kind === "link") {
-    const scene = sceneOf([item], panelsOf([item]));
-    for (const path of scene.paths) glow(path.points.map(view.place), 9);
-    if (item.status !== "served") glow(placeLine(view, item.ends), 9);
+    const scene = sceneWithLines([item], panelsOf([item]));
+    for (const path of [...scene.paths, ...scene.wallPaths]) glow(path.points.map(view.place), 9);
+    if (item.isUnserved || item.result === "direct") glow(placeLine(view, item.ends), 9);
     paintScene(pen, view, scene, chosen ? CHOSEN_SIGN : 1);
     return;
   }
   if (item.facade) glow(item.facade.points.map(view.place), 14);
   drawDisc(pen, view.place(item), 14, HOVER_GLOW, "transparent", 1);
   if (item.kind === "panel") paintScene(pen, view, sceneOf([], [item]), CHOSEN_SIGN);
+  else if (item.kind === "hub") paintScene(pen, view, sceneOf([], [], [item]), CHOSEN_SIGN);
   else paintOption(pen, view, item);
 }

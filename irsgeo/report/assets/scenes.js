@@ -1,5 +1,7 @@
 // Which links, panels, paths and straight lines the map shows, for drawing and for picking.
 
+import { heatMap } from "./heat_map.js";
+import { servedBy } from "./hubs.js";
 import { isOfUse, plan } from "./model.js";
 
 // More links than this are a crowd: their lines are thinned, and not shown behind a choice.
@@ -8,31 +10,57 @@ export const CROWD_LINKS = 150;
 const mainPathsOf = (links) => links.flatMap((link) => link.paths.filter((path) => path.isMain));
 export const panelsOf = (links) => [...new Set(mainPathsOf(links).map((path) => path.panel))];
 
+const usedWallsOf = (links) => links.map((link) => link.wallPath).filter((path) => path?.used);
+const hubsOn = (routes) =>
+  [...new Set(routes.flatMap((route) => route.points))].filter((point) => point.kind === "hub");
+const NOTHING = { links: [], panels: [], hubs: [], paths: [], wallPaths: [], feeds: [], lines: [] };
+
 /** What to draw of these links: their ends, their main paths and the panels given. */
-export const sceneOf = (links, panels) => ({
-  links,
-  panels,
+export function sceneOf(links, panels, hubs = [...new Set(links.flatMap((link) => link.hub ?? []))]) {
+  // Customers are dots, or their lines would hide the city.
+  const pairs = links.filter((link) => !link.hub);
+  const lines = links.filter((link) => link.showsLine);
+  const [paths, wallPaths] = [mainPathsOf(pairs), usedWallsOf(pairs)];
+  return { ...NOTHING, links, panels, hubs, paths, wallPaths, lines };
+}
+
+/** The same with customers' lines too. */
+export const sceneWithLines = (links, panels) => ({
+  ...sceneOf(links, panels),
   paths: mainPathsOf(links),
-  lines: links.filter((link) => link.showsLine),
+  wallPaths: usedWallsOf(links),
+  lines: links.filter((link) => link.showsLine || link.isUnserved || link.result === "direct"),
 });
 
 export function sceneOfChoice(item) {
+  if (item.kind === "hub") {
+    const feeds = heatMap ? item.panels.map((panel) => [item, panel]) : [];
+    return { ...sceneWithLines(servedBy(item), item.panels), hubs: [item], feeds };
+  }
   if (item.kind === "panel") {
     const paths = item.paths.filter(isOfUse);
-    return { links: paths.map((path) => path.link), panels: [item], paths, lines: [] };
+    const hubs = heatMap ? plan.hubs.filter((hub) => hub.panels.includes(item)) : hubsOn(paths);
+    const feeds = heatMap ? hubs.map((hub) => [hub, item]) : [];
+    return { ...NOTHING, links: paths.map((path) => path.link), panels: [item], hubs, paths, feeds };
   }
   return {
+    ...NOTHING,
     links: [item],
     panels: item.paths.map((path) => path.panel),
+    hubs: hubsOn([{ points: item.ends }, ...item.routes]),
     paths: item.paths,
+    wallPaths: item.wallPath ? [item.wallPath] : [],
     lines: [item],
   };
 }
 
-export const wholePlan = sceneOf(plan.links, plan.panels);
-const behindChoice = plan.links.length > CROWD_LINKS ? sceneOf([], plan.panels) : wholePlan;
+export const wholePlan = sceneOf(plan.links, plan.panels, plan.hubs);
+const customers = plan.links.filter((link) => link.hub);
+const isCrowded = plan.links.length - customers.length > CROWD_LINKS;
+const behindChoice = isCrowded ? sceneOf(customers, plan.panels, plan.hubs) : wholePlan;
 
-export function scenesOf({ chosen, matches }) {
+export function scenesOf({ chosen, matches, withPanels = true }) {
   const front = chosen ? sceneOfChoice(chosen) : matches;
-  return front ? { front, faded: behindChoice } : { front: wholePlan };
+  if (front) return { front, faded: behindChoice };
+  return { front: withPanels ? wholePlan : sceneOf([], [], plan.hubs) };
 }

@@ -20,19 +20,21 @@ export function unpackIntegers(text) {
 }
 
 /** Return 0 and then the running totals. */
-function runningTotals(values) {
+export function runningTotals(values) {
   const totals = new Int32Array(values.length + 1);
   for (let i = 0; i < values.length; i++) totals[i + 1] = totals[i] + values[i];
   return totals;
 }
+
+export const unpackSteps = (text) => runningTotals(unpackIntegers(text)).subarray(1);
 
 /** Polygons, lines or points, in flat arrays. */
 export class Shapes {
   constructor(packed) {
     this.firstRing = runningTotals(unpackIntegers(packed.rings));
     this.firstPoint = runningTotals(unpackIntegers(packed.sizes));
-    this.x = runningTotals(unpackIntegers(packed.x)).subarray(1);
-    this.y = runningTotals(unpackIntegers(packed.y)).subarray(1);
+    this.x = unpackSteps(packed.x);
+    this.y = unpackSteps(packed.y);
     this.length = this.firstRing.length - 1;
     this.boxes = new Int32Array(4 * this.length);
     for (let shape = 0; shape < this.length; shape++) this.measure(shape);

@@ -1,0 +1,106 @@
+// The signs of hubs and their customers, drawn at points in CSS pixels.
+
+import { svg } from "./dom.js";
+import { drawDisc, finishShape } from "./symbols.js";
+import { BLOCKED_RED, INK, PANEL_YELLOW, STATUSES } from "./theme.js";
+
+/** @import { Hub, Link, Pen, Point, View } from "./types.js" */
+
+export const HUB_RADIUS_PX = 9;
+export const SECTOR_RADIUS_PX = 27;
+// Below this size of signs there is no room to name each sector.
+const NAMED_SECTORS_SIZE = 0.55;
+// A mast that radiates, inside a radius of 7.
+const HUB_GLYPH = "M0-1.2v5.4M-2.9-3.6a3.6 3.6 0 0 0 0 4.4M2.9-3.6a3.6 3.6 0 0 1 0 4.4";
+
+/** A hub that cannot serve has a reason. @param {Partial<Hub>} hub */
+const colourOf = (hub) => (hub.reason ? BLOCKED_RED : INK);
+
+/** Hubs stay large enough to find in a whole city. @param {number} size */
+export const hubSize = (size) => Math.max(size, 0.62);
+
+/**
+ * A wedge as wide as the hub's beam, if it is a sector.
+ * @param {Pen} pen
+ * @param {Point} at
+ * @param {number} size
+ * @param {Partial<Hub>} hub
+ */
+export function drawSector(pen, at, size, hub) {
+  if (hub.azimuth_deg == null) return;
+  const middle = ((hub.azimuth_deg - 90) * Math.PI) / 180;
+  const half = ((hub.beamwidth_deg ?? 0) * Math.PI) / 360;
+  pen.beginPath();
+  pen.moveTo(at.x, at.y);
+  pen.arc(at.x, at.y, SECTOR_RADIUS_PX * size, middle - half, middle + half);
+  pen.closePath();
+  finishShape(pen, "#ffffff8c", "#fff", 3);
+  finishShape(pen, `${colourOf(hub)}40`, colourOf(hub), 1.1);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Point} at
+ * @param {number} size
+ * @param {Partial<Hub>} hub
+ */
+export function drawHub(pen, at, size, hub) {
+  pen.save();
+  pen.translate(at.x, at.y);
+  pen.scale(size, size);
+  drawDisc(pen, { x: 0, y: 0 }, HUB_RADIUS_PX, colourOf(hub), "#fff", 1.5);
+  pen.scale(1.15, 1.15);
+  pen.stroke(new Path2D(HUB_GLYPH));
+  pen.restore();
+}
+
+/**
+ * Name each hub at the tip of its sector. From afar, the sectors of one mast share a label.
+ * @param {View} view
+ * @param {Hub[]} hubs
+ * @param {import("./labels.js").Labels} labels
+ * @param {number} size
+ */
+export function labelHubs(view, hubs, labels, size) {
+  const isNear = size >= NAMED_SECTORS_SIZE;
+  /** @type {Map<string, Hub[]>} */
+  const masts = new Map();
+  for (const hub of hubs) {
+    const key = isNear ? hub.id : `${hub.lat} ${hub.lon}`;
+    masts.set(key, [...(masts.get(key) ?? []), hub]);
+  }
+  for (const [hub, ...others] of masts.values()) {
+    const gap = 3 + hubSize(size) * (hub.azimuth_deg == null ? HUB_RADIUS_PX : SECTOR_RADIUS_PX);
+    const name = others.length ? `${hub.id} +${others.length}` : hub.id;
+    labels.add(name, view.place(hub), { azimuth: hub.azimuth_deg ?? 0, gap, isBoxed: isNear });
+  }
+}
+
+/** @param {Hub} hub */
+export const hubBadge = (hub) =>
+  svg(
+    "svg",
+    { class: "badge", viewBox: "-7 -7 14 14", "aria-hidden": "true" },
+    svg("circle", { r: 7, fill: colourOf(hub) }),
+    svg("path", { d: HUB_GLYPH, style: "stroke-width:1.2" }),
+  );
+
+/**
+ * A dot if it is served, with a yellow heart if by a panel, or a square if by a wall; else a ring.
+ * @param {Pen} pen
+ * @param {Point} at
+ * @param {number} size
+ * @param {Pick<Link, "result" | "isUnserved">} link
+ */
+export function drawCustomer(pen, at, size, { result, isUnserved }) {
+  const { colour } = STATUSES[result];
+  const radius = 4.6 * size;
+  if (isUnserved) return drawDisc(pen, at, 0.65 * radius, "#fff", colour, 1.5 * size);
+  if (result === "wall") {
+    pen.beginPath();
+    pen.rect(at.x - 0.9 * radius, at.y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
+    return finishShape(pen, colour, "#fff", 0.8 * size);
+  }
+  drawDisc(pen, at, result === "served" ? 1.15 * radius : radius, colour, "#fff", 0.8 * size);
+  if (result === "served") drawDisc(pen, at, 0.42 * radius, PANEL_YELLOW, "transparent", 1);
+}

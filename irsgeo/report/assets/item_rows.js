@@ -1,0 +1,60 @@
+// Rows and lists of any links, panels and hubs.
+
+import { el } from "./dom.js";
+import { bearing, level, metres, number, outage } from "./format.js";
+import { hubBadge } from "./hub_signs.js";
+import { itemRow } from "./rows.js";
+import { airtime, covered } from "./summary.js";
+import { STATUSES, statusBadge } from "./theme.js";
+
+/** @import { Actions, Hub, Item } from "./types.js" */
+
+const ROWS_AT_ONCE = 100;
+
+/** @param {Hub} hub */
+export const antennaOf = ({ azimuth_deg }) =>
+  azimuth_deg == null ? "Aimed along each path" : `Sector facing ${bearing(azimuth_deg)}`;
+
+/**
+ * @param {Item} item
+ * @param {Actions} actions
+ */
+export function rowOf(item, actions) {
+  /** @type {(badge: Element, ...texts: string[]) => HTMLElement} */
+  const row = (badge, below, right, rightBelow) => {
+    const made = itemRow(item, actions, [below, right, rightBelow]);
+    made.querySelector(".badge").replaceWith(badge);
+    return made;
+  };
+  if (item.kind === "hub") {
+    const busy = item.airtime == null ? "" : `airtime ${airtime(item.airtime)}`;
+    return row(hubBadge(item), item.reason || antennaOf(item), covered(item.serves), busy);
+  }
+  if (item.kind === "panel" || item.status !== "direct") return itemRow(item, actions);
+  const below = `${STATUSES[item.result].label} · ${metres(item.distance_m, 0)}`;
+  const sinr = item.sinr_db == null ? "" : `SINR ${level(item.sinr_db, "dB")}`;
+  const withPanels = item.log10_outage == null ? "" : `outage ${outage(item.log10_outage)}`;
+  return row(statusBadge(item.result), below, sinr, withPanels);
+}
+
+/**
+ * @param {string} title
+ * @param {Item[]} items
+ * @param {Actions} actions
+ */
+export function itemList(title, items, actions) {
+  if (!items.length) return null;
+  const rows = items.slice(0, ROWS_AT_ONCE).map((item) => rowOf(item, actions));
+  const list = el("ul.rows", {}, rows);
+  const showAll = () => {
+    for (const item of items.slice(ROWS_AT_ONCE)) list.append(rowOf(item, actions));
+    list.querySelectorAll(".row")[ROWS_AT_ONCE].focus();
+    more.remove();
+  };
+  const more = el("button.quiet.more", { click: showAll }, "Show all");
+  return [
+    el("h3", {}, title, el("span.amount", {}, number(items.length))),
+    list,
+    items.length > ROWS_AT_ONCE && more,
+  ];
+}
