@@ -83,8 +83,8 @@ def test_tiles_and_trees_reach_the_plan():
     assert line["foliage_m"] == pytest.approx(8, abs=0.1)
 
 
-@pytest.mark.parametrize("command", ["demo", "plan", "evaluate", "compare", "batch"])
-def test_every_command_that_plans_has_the_file_flags(command):
+@pytest.mark.parametrize("command", ["demo", "plan", "evaluate", "compare", "batch", "inspect"])
+def test_every_command_that_reads_a_scenario_has_the_file_flags(command):
     flags = re.findall(r"--(\w+) FILE", irsgeo(command, "--help").out)
     assert {"buildings", "terminals", "hubs", "area", "terrain", "trees"} <= set(flags)
 

@@ -1,6 +1,5 @@
 """The commands. They reach the library through `irsgeo`, which loads it only when it is used."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +10,7 @@ import irsgeo
 from irsgeo.cli.batch import batch
 from irsgeo.cli.diff import diff
 from irsgeo.cli.file_flags import Files, only_file, with_file_flags
+from irsgeo.cli.inspection import inspect
 from irsgeo.cli.options import Out, ScenarioFile, Settings, folder_for, scenario_from
 from irsgeo.cli.printing import show
 from irsgeo.cli.summary import show_comparison
@@ -82,20 +82,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folde
     show(f"Wrote {file}, with a city to start on. Next: irsgeo plan {file}")
 
 
-@app.command()
-def inspect(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A building file, or a scenario.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
-    settings: Settings = None,
-) -> None:
-    """Say how a building file is read."""
-    is_scenario = file.lower().endswith(".toml")
-    scenario = scenario_from(file if is_scenario else None, settings, {})
-    source = (scenario.buildings.path if is_scenario else None) or file
-    inspection = irsgeo.inspect_buildings(source, scenario)
-    text = json.dumps(inspection.to_dict(), indent=2) if as_json else str(inspection)
-    for line in text.split("\n"):
-        show(line)
+app.command()(inspect)
 
 
 @app.command()

@@ -1,11 +1,12 @@
 """How a building file is read, for `irsgeo inspect`."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from irsgeo.inputs.readers.buildings import BuildingFile
@@ -13,10 +14,9 @@ from irsgeo.inputs.readers.height_hints import NumericColumn, numeric_columns
 from irsgeo.inputs.readers.height_notices import columns_used
 from irsgeo.inputs.readers.heights import height_unit
 from irsgeo.notices import Notice
-from irsgeo.scenario import FORMAT_VERSION
-from irsgeo.scenario.surroundings import BuildingSettings
+from irsgeo.scenario import FORMAT_VERSION, Scenario
 
-_SOURCES = ("height", "levels", "default")
+_SOURCES = ("height", "levels", "surface", "default")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ class Inspection:
         footprint_area_m2: The sum of the buildings' true areas.
         bounds_lonlat: West, south, east and north. Across the antimeridian, west is above east.
         median_height_m: Of all buildings, those with the default height too.
-        height_sources: The buildings whose height comes from `height`, `levels` or `default`.
+        height_sources: The buildings whose height comes from `height`, `levels` or `default`;
+            and `surface`, if the scenario has a surface model.
         median_by_source_m: The median height of each of those groups; None for an empty one.
         height_column: The column that gave the most heights, if any did.
         height_unit: `m` or `ft`: the unit of that column's bare numbers.
@@ -68,6 +69,10 @@ class Inspection:
         return {"format_version": FORMAT_VERSION, **_plain(asdict(self))}
 
     def __str__(self) -> str:
+        return as_text([self.lines()], self.notices)
+
+    def lines(self) -> list[str]:
+        """Return the facts as text, without the notices."""
         west, south, east, north = self.bounds_lonlat
         facts = {
             "File": f"{self.file} ({self.format})",
@@ -79,26 +84,14 @@ class Inspection:
             "Heights": f"median {self.median_height_m:.1f} m",
         }
         lines = [f"{label:<11}{fact}" for label, fact in facts.items() if fact]
-        lines += self._height_lines()
-        notices = [notice for notice in self.notices if notice.code != "heights"]
-        lines += [""] * bool(notices)
-        for notice in sorted(notices, key=lambda notice: notice.level != "warning"):
-            label = "Warning" if notice.level == "warning" else "Note"
-            lines += textwrap.wrap(
-                f"{label:<11}{notice.message}",
-                100,
-                subsequent_indent=" " * 11,
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-        # A file's text must not steer the terminal.
-        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+        return lines + self._height_lines()
 
     def _height_lines(self) -> list[str]:
         unit = "feet" if self.height_unit == "ft" else "metres"
         origins = {
             "height": f"from {self.height_column}, in {unit}",
             "levels": f"from the storeys in {self.levels_column}",
+            "surface": "from the surface model",
             "default": "by default",
         }
         lines = [
@@ -124,10 +117,43 @@ class Inspection:
         return lines
 
 
-def inspection_of(city: BuildingFile, settings: BuildingSettings) -> Inspection:
-    """Sum up a city that was read with `settings`."""
-    table, shapes = city.table, city.table["shape"].to_numpy()
-    heights = {source: table["height_m"][table["height_source"] == source] for source in _SOURCES}
+def labelled(label: str, text: str) -> list[str]:
+    """Return a fact as lines, beside its label."""
+    return textwrap.wrap(
+        f"{label:<11}{text}",
+        100,
+        subsequent_indent=" " * 11,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def as_text(blocks: list[list[str]], notices: Iterable[Notice]) -> str:
+    """Join blocks of lines, and then the notices, with the warnings first."""
+    said = [
+        line
+        for notice in sorted(notices, key=lambda notice: notice.level != "warning")
+        if notice.code != "heights"
+        for line in labelled("Warning" if notice.level == "warning" else "Note", notice.message)
+    ]
+    # A file's text must not steer the terminal.
+    return "\n\n".join(
+        "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+        for lines in (*blocks, said)
+        if lines
+    )
+
+
+def inspection_of(
+    city: BuildingFile, scenario: Scenario, final: pd.DataFrame, notices: tuple[Notice, ...]
+) -> Inspection:
+    """Sum up a city. `final` is `Inputs.buildings`, with any heights from a surface model."""
+    table, shapes, settings = city.table, city.table["shape"].to_numpy(), scenario.buildings
+    heights = {
+        source: final["height_m"][final["height_source"] == source]
+        for source in _SOURCES
+        if source != "surface" or scenario.terrain.surface
+    }
     height_column = next(iter(columns_used(table, "height")), None)
     return Inspection(
         file=city.layer.name,
@@ -139,7 +165,7 @@ def inspection_of(city: BuildingFile, settings: BuildingSettings) -> Inspection:
         skipped=sum(city.skipped.values()),
         footprint_area_m2=round(float(shapely.area(shapes).sum()), 2),
         bounds_lonlat=_bounds_lonlat(city),
-        median_height_m=round(float(table["height_m"].median()), 4),
+        median_height_m=round(float(final["height_m"].median()), 4),
         height_sources={source: len(group) for source, group in heights.items()},
         median_by_source_m={
             source: round(float(group.median()), 4) if len(group) else None
@@ -150,7 +176,7 @@ def inspection_of(city: BuildingFile, settings: BuildingSettings) -> Inspection:
         levels_column=next(iter(columns_used(table, "levels")), None),
         numeric_columns=numeric_columns(city.layer.columns),
         credit=settings.credit or city.layer.credit,
-        notices=city.notices,
+        notices=notices,
     )
 
 

@@ -16,15 +16,13 @@ from irsgeo.geometry.projection import EARTH_RADIUS_M
 from irsgeo.geometry.walls import cut_walls
 from irsgeo.inputs.formats.sources import is_extract
 from irsgeo.inputs.parsing.layer import Source
-from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.rasters import Terrain, read_terrain, surface_heights_m
 from irsgeo.inputs.readers.demand import Demand
-from irsgeo.inputs.readers.streets import read_area
-from irsgeo.inputs.readers.trees import read_trees
+from irsgeo.inputs.readers.placed import Placed
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, amount, counted
 from irsgeo.scenario import Scenario
-from irsgeo.scenario.surroundings import TerrainSettings, TreeSettings
+from irsgeo.scenario.surroundings import TerrainSettings
 
 # Panels stand off walls, and Fresnel zones are wide: both by less than this.
 _MARGIN_M = 20.0
@@ -52,19 +50,17 @@ def parts_in_reach(
     return grown(served_m), grown(served_m + reach_m)
 
 
-def with_area(
-    inputs: Inputs, source: Source | None, scenario: Scenario, region: Region, part: Bounds | None
-) -> Inputs:
+def with_area(inputs: Inputs, area: Placed | None, scenario: Scenario) -> Inputs:
     """Cut the area into points. Hubs alone cover the open ground in their reach."""
-    if inputs.hubs is None or len(inputs.links):
+    if area is None and (inputs.hubs is None or len(inputs.links)):
         return inputs
     footprints, spacing_m = inputs.buildings.geometry.to_numpy(), scenario.area.spacing_m
-    if source is None:
+    if area is None:
+        assert inputs.hubs is not None
         hubs_m = inputs.hubs[["x_m", "y_m"]].dropna().to_numpy(float)
         points = open_ground(hubs_m, scenario.sites.max_distance_m, footprints, spacing_m)
         name, notices, files = "The ground around the hubs", [], []
     else:
-        area = read_area(source, scenario.area, region, part)
         shapes, weights = area.table.geometry.to_numpy(), area.table["weight"].to_numpy(float)
         points = cut_area(shapes, weights, footprints, spacing_m)
         name, files = area.layer.name, list(area.layer.files)
@@ -76,7 +72,7 @@ def with_area(
         ]
     if len(points.x_m) == 0:
         raise InputError(f"{name} has no point outdoors. Check its place, or lower area.spacing_m.")
-    if source is not None and points.indoors:
+    if area is not None and points.indoors:
         unit = points.unit.replace("2", "²")
         notices.append(
             Notice(
@@ -95,17 +91,10 @@ def with_area(
     )
 
 
-def with_trees(
-    inputs: Inputs,
-    source: Source | None,
-    settings: TreeSettings,
-    region: Region,
-    part: Bounds | None,
-) -> Inputs:
-    """Add the trees, if there is a source."""
-    if source is None:
+def with_trees(inputs: Inputs, trees: Placed | None) -> Inputs:
+    """Add the trees, if there are any."""
+    if trees is None:
         return inputs
-    trees = read_trees(source, settings, region, part)
     notices, files = (*inputs.notices, *trees.notices), (*inputs.files, *trees.layer.files)
     inputs = _with_credit(inputs, "Trees", trees.layer.credit)
     return replace(inputs, trees=trees.table, notices=notices, files=files)
@@ -189,7 +178,7 @@ def _antennas_m(inputs: Inputs, reach_m: float) -> Floats:
         [one[["x_m", "y_m"]].to_numpy(float) for one in tables if one is not None]
     )
     xy_m = xy_m[np.isfinite(xy_m[:, 0])]
-    if len(inputs.buildings):
+    if len(inputs.buildings) and len(xy_m):
         low_m, high_m = np.split(inputs.buildings.total_bounds, 2)
         cover_m = max(reach_m, 300 + _MARGIN_M)
         near = ((xy_m >= low_m - cover_m) & (xy_m <= high_m + cover_m)).all(axis=1)
@@ -199,6 +188,8 @@ def _antennas_m(inputs: Inputs, reach_m: float) -> Floats:
 
 def _window_m(inputs: Inputs, used_m: Floats, reach_m: float) -> Bounds:
     """Return the box within reach of the antennas, and round every building that it cuts."""
+    if len(used_m) == 0:  # A city is inspected before it has any.
+        return tuple(inputs.buildings.total_bounds)
     low_m, high_m = used_m.min(axis=0) - reach_m, used_m.max(axis=0) + reach_m
     bounds_m = shapely.bounds(inputs.buildings.geometry.to_numpy()).reshape(-1, 4)
     bounds_m = bounds_m[((bounds_m[:, :2] <= high_m) & (bounds_m[:, 2:] >= low_m)).all(axis=1)]

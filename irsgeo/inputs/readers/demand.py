@@ -25,7 +25,7 @@ class Demand:
     links: pd.DataFrame
     hubs: pd.DataFrame | None
     region: Region
-    parts: tuple[Antennas | LinkTable, ...]
+    parts: dict[str, Antennas | LinkTable]
     notices: tuple[Notice, ...]
 
 
@@ -45,8 +45,13 @@ def read_demand(
         places = pd.concat([one.table[["lon", "lat"]] for one in (ends, stations) if one])
         region = Region(frame_around(*places.to_numpy().T))
 
-    parts = tuple(part for part in (ends, pairs, stations) if part)
-    notices = [notice for part in parts for notice in _unused_columns(part)]
+    files: dict[str, Antennas | LinkTable | None] = {
+        "terminals": ends,
+        "links": pairs,
+        "hubs": stations,
+    }
+    parts = {what: part for what, part in files.items() if part}
+    notices = [notice for part in parts.values() for notice in _unused_columns(part)]
     used, link_table = (
         pd.DataFrame(columns=list(types)).astype(types) for types in (ANTENNA_TYPES, LINK_TYPES)
     )

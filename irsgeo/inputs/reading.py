@@ -1,0 +1,135 @@
+"""Reads whichever input files are given, in the order in which they depend on each other."""
+
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import geopandas as gpd
+import pandas as pd
+from shapely.errors import GEOSException
+
+from irsgeo.errors import InputError
+from irsgeo.inputs.formats.sources import is_extract
+from irsgeo.inputs.parsing.datums import datum_notices
+from irsgeo.inputs.parsing.layer import Layer, Source
+from irsgeo.inputs.parsing.points import Region
+from irsgeo.inputs.rasters import Terrain
+from irsgeo.inputs.readers.areas import read_exclusions
+from irsgeo.inputs.readers.buildings import BuildingFile, building_table, read_buildings
+from irsgeo.inputs.readers.demand import read_demand
+from irsgeo.inputs.readers.placed import EXISTING_TYPES, read_placed_panels, read_sites
+from irsgeo.inputs.readers.streets import read_area
+from irsgeo.inputs.readers.trees import read_trees
+from irsgeo.inputs.records import Inputs
+from irsgeo.inputs.surroundings import parts_in_reach, with_area, with_rasters, with_trees
+from irsgeo.progress import Progress, silent
+from irsgeo.scenario import Scenario
+from irsgeo.scenario.loading import input_files
+
+
+class Sources(NamedTuple):
+    """The inputs that a caller may give in place of the scenario's paths."""
+
+    buildings: Source | None = None
+    terminals: Source | None = None
+    links: Source | None = None
+    hubs: Source | None = None
+    area: Source | None = None
+    trees: Source | None = None
+
+    def or_those_of(self, scenario: Scenario) -> "Sources":
+        """Fill in the scenario's paths, and refuse sources that rule each other out."""
+        paths = (
+            *(scenario.buildings.path, scenario.terminals.path, scenario.terminals.links),
+            *(scenario.hubs.path, scenario.area.path, scenario.trees.path),
+        )
+        full = Sources(
+            *(path if own is None else own for own, path in zip(self, paths, strict=True))
+        )
+        if full.area is not None and full.terminals is not None:
+            raise InputError(
+                "A plan serves terminals or covers an area, not both. Leave one of them out."
+            )
+        if full.buildings is None and scenario.sites.path is None:
+            raise InputError("No buildings are given. Use --buildings, or set buildings.path.")
+        return full
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The inputs, and how they were read. `layers` has each other file, by what it holds."""
+
+    inputs: Inputs
+    city: BuildingFile | None
+    layers: Mapping[str, Layer]
+    terrain: Terrain
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Pause the garbage collector, which would search millions of new objects for no cycles."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except (MemoryError, GEOSException) as error:
+        if isinstance(error, MemoryError) or "bad_alloc" in str(error):
+            raise InputError("The input does not fit in memory. Cut it down to the area.") from None
+        raise InputError(f"The input has geometry past repair: {str(error).strip()}") from error
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def read_files(scenario: Scenario, sources: Sources, progress: Progress = silent) -> Reading:
+    """Read `sources` and the scenario's other files. Buildings, terminals or hubs must be given."""
+    buildings, terminals, links, hubs, area, trees = sources
+    city, region, streets, part = None, None, None, None
+    has_antennas = terminals is not None or hubs is not None
+    if has_antennas and any(map(is_extract, (buildings, area, trees))):
+        ends = read_demand(scenario, terminals, links, hubs, None)
+        streets, part = parts_in_reach(ends, scenario, area)
+    if buildings is not None:
+        progress("Reading buildings", 0, 0)
+        city = read_buildings(buildings, scenario.buildings, scenario.sites.forbid, part)
+        region = Region.around(city.frame, city.table["shape"].to_numpy())
+
+    progress("Reading terminals", 0, 0)
+    demand = read_demand(scenario, terminals, links, hubs, region)
+    region = demand.region
+
+    own, panels = scenario.sites, scenario.panels
+    sites = own.path and read_sites(own.path, own, region)
+    excluded = own.exclude and read_exclusions(own.exclude, own, region, city)
+    existing = panels.existing and read_placed_panels(panels.existing, panels, region)
+    parts = [one for one in (city, *demand.parts.values(), sites, excluded, existing) if one]
+    notices = [notice for one in parts for notice in one.notices]
+    files = (*input_files(scenario), *(file for one in parts for file in one.layer.files))
+    notices += datum_notices(one.layer for one in parts)
+    no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
+    panel_table = existing.table if existing else pd.DataFrame(columns=list(EXISTING_TYPES))
+    inputs = Inputs(
+        frame=region.frame,
+        buildings=building_table(city, region.frame),
+        terminals=demand.terminals,
+        links=demand.links,
+        hubs=demand.hubs,
+        sites=sites.table if sites else None,
+        existing=panel_table[list(EXISTING_TYPES)].astype(EXISTING_TYPES),
+        exclusions=excluded.table if excluded else no_areas,
+        credit=scenario.buildings.credit or (city.layer.credit if city else ""),
+        notices=(*scenario._notices, *notices, *demand.notices),
+        files=files,
+        is_cut_to_reach=part is not None,
+    )
+    to_cover = None if area is None else read_area(area, scenario.area, region, streets)
+    inputs = with_area(inputs, to_cover, scenario)
+    foliage = None if trees is None else read_trees(trees, scenario.trees, region, part)
+    inputs, terrain = with_rasters(with_trees(inputs, foliage), scenario)
+    others = {"area": to_cover, "sites": sites, "exclusions": excluded, "existing": existing}
+    others |= {"trees": foliage}
+    layers = {what: one.layer for what, one in demand.parts.items()}
+    layers |= {what: one.layer for what, one in others.items() if one}
+    return Reading(replace(inputs, files=tuple(dict.fromkeys(inputs.files))), city, layers, terrain)
