@@ -23,7 +23,7 @@ from irsgeo.planning.scene.terminals import place_terminals
 from irsgeo.starter import HELSINKI
 
 HUBS, RAYS, DEPTH, SPACING_M = 20, 1_000_000, 2, 5
-AREA_RADIUS_M = 155
+BESIDE_STREET_M = 26
 _METRIC_CRS = 3067
 _SCENARIO = """buildings.path = "buildings.geojson"
 hubs.path = "hubs.geojson"
@@ -69,25 +69,19 @@ def plan_copies(folder: Path, copies: int) -> tuple[Run, str]:
 
 
 def write_copies(folder: Path, copies: int) -> None:
-    """Spread hubs over the street lamps, and take the ground near them as the area."""
+    """Put hubs on random street lamps, and take the ground along the streets as the area."""
     buildings, lamps = (
         gpd.read_file(HELSINKI / f"{name}.geojson").to_crs(_METRIC_CRS)
         for name in ("buildings", "lamps")
     )
     lamps = lamps[~lamps.intersects(buildings.make_valid().buffer(1).union_all())]
-    xy_m, chosen = shapely.get_coordinates(lamps.geometry), [0]
-    while len(chosen) < HUBS:
-        chosen.append(
-            int(np.linalg.norm(xy_m[:, None] - xy_m[chosen], axis=2).min(axis=1).argmax())
-        )
+    xy_m = shapely.get_coordinates(lamps.geometry)
+    chosen = np.random.default_rng(0).choice(len(xy_m), HUBS, replace=False)
     hubs = gpd.GeoDataFrame(
-        {"height_m": [8.0] * HUBS}, geometry=shapely.points(xy_m[chosen]), crs=_METRIC_CRS
+        {"height_m": [5.0] * HUBS}, geometry=shapely.points(xy_m[chosen]), crs=_METRIC_CRS
     )
-    within = (
-        hubs.buffer(AREA_RADIUS_M)
-        .union_all()
-        .intersection(buildings.make_valid().union_all().convex_hull)
-    )
+    streets = gpd.read_file(HELSINKI / "streets.geojson").to_crs(_METRIC_CRS)
+    within = streets.buffer(BESIDE_STREET_M).union_all()
     area = gpd.GeoDataFrame(geometry=[within], crs=_METRIC_CRS)
     west, south, east, north = buildings.total_bounds
     shifts = [(n % 5 * (east - west + 20), n // 5 * (north - south + 20)) for n in range(copies)]

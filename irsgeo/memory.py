@@ -2,7 +2,7 @@
 
 OUT_OF_MEMORY = (
     "Out of memory. Try fewer sites (raise sites.spacing_m, or lower sites.max_distance_m), "
-    "or a smaller part of the city at a time."
+    "a wider area.spacing_m, or a smaller part of the city at a time."
 )
 
 

@@ -12,21 +12,35 @@ from irsgeo.scenario.loading import SECTIONS
 from irsgeo.scenario.radio import EndRadio
 
 HELSINKI = Path(__file__).parent / "data" / "helsinki"
-DEMO_SETTINGS = {
-    "name": "helsinki",
-    "buildings.path": HELSINKI / "buildings.geojson",
-    "terminals.path": HELSINKI / "terminals.geojson",
+# Choices that no default can make for users of earlier releases, and that a new plan should.
+RECOMMENDED: dict[str, object] = {
+    "walls.rely": True,
+    "sites.heights_m": [4, 8, 12, 16, 20, 24],
+    "sites.turns_deg": [0, -30, 30],
+    "sites.min_clearance_m": 0.5,
+    "panels.turn_cost": 150,
+}
+_FILES = {f"{name}.path": f"{name}.geojson" for name in ("buildings", "terminals", "trees")}
+DEMO_SETTINGS = {"name": "helsinki", **RECOMMENDED} | {
+    key: HELSINKI / name for key, name in _FILES.items()
+}
+COVERAGE_SETTINGS = {
+    "name": "helsinki-streets",
+    "hubs.path": HELSINKI / "hubs.csv",
+    "area.path": HELSINKI / "streets.geojson",
+    "budget.max_cost": 40_000,
+    "solve.gap": 0.01,
 }
 
 _HEAD = f"""\
 # An irsgeo scenario. Plan it with: irsgeo plan scenario.toml
-# It starts on central Helsinki (© OpenStreetMap contributors, ODbL). Point the two paths at your
-# own files; paths are relative to this one. The other settings show their default, or an
-# example where there is none. Remove a # to change one.
+# It starts on central Helsinki (© OpenStreetMap contributors, ODbL). Point the paths of the
+# buildings, terminals and trees at your own files, or remove that of the trees. Paths are relative
+# to this file. The other lines without a # are the settings that we recommend. Those with a # show
+# their default, or an example where there is none. Remove the # to change one.
 
 format_version = {FORMAT_VERSION}
 """
-_FILES = {"buildings.path": "buildings.geojson", "terminals.path": "terminals.geojson"}
 _EXAMPLES: dict[str, object] = {
     "crs": "EPSG:3067",
     "layer": "my_layer",
@@ -50,7 +64,6 @@ _EXAMPLES: dict[str, object] = {
     "surface": "dsm.tif",
     "canopy": "canopy.tif",
     "terrain.path": "dem.tif",
-    "trees.path": "trees.geojson",
     "hubs.path": "cells.csv",
     "area.path": "streets.geojson",
     "loss_db_per_m": 1.0,
@@ -96,8 +109,8 @@ def _commented_scenario(name: str) -> str:
         for key, field in settings.model_fields.items():
             about = str(field.description).replace("`", "")
             lines += ["", *textwrap.wrap(about, 100, initial_indent="## ", subsequent_indent="## ")]
-            if file := _FILES.get(f"{section}.{key}"):
-                lines.append(f"{key} = {_toml(file)}")
+            if chosen := (_FILES | RECOMMENDED).get(f"{section}.{key}"):
+                lines.append(f"{key} = {_toml(chosen)}")
             elif key not in _TABLES:
                 value = _example(section, key) if field.default is None else field.default
                 lines.append(f"# {key} = {_toml(value)}")

@@ -8,8 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 import irsgeo as library
+from irsgeo import starter
 from irsgeo.cli import progress_bar
 from irsgeo.planning import planner
+from irsgeo.scenario.fields import flatten
+from irsgeo.scenario.loading import PATH_KEYS
 from tests import towns
 from tests.commands import irsgeo
 
@@ -37,12 +40,31 @@ def test_the_demo_ends_with_a_summary_and_its_map():
         [sys.executable, "-m", "irsgeo", "demo"], capture_output=True, text=True, check=True
     )
     summary = stored("maps/helsinki")["summary"]
-    assert (summary["links"], summary["direct"]) == (50, 0)
-    assert f"{summary['served']} of 50 served" in done.stdout
+    assert summary["links"] == 50
+    assert min(summary["served"], summary["direct"]) >= 10
+    assert f"{summary['served'] + summary['direct']} of 50 covered" in done.stdout
     assert "proven optimal" in done.stdout
     assert Path(done.stdout.splitlines()[-1].removeprefix("Map: ")).is_file()
     assert "Warning" in done.stderr
     assert "Warning" not in done.stdout
+
+
+def test_init_and_the_example_scenarios_have_the_demos_settings():
+    def without_paths(scenario):
+        return {
+            k: v for k, v in flatten(scenario.model_dump()).items() if k not in (*PATH_KEYS, "name")
+        }
+
+    links, streets = (
+        library.load_scenario(None, starter.DEMO_SETTINGS | more)
+        for more in ({}, starter.COVERAGE_SETTINGS)
+    )
+    written = library.load_scenario(library.init_scenario("city"))
+    assert without_paths(written) == without_paths(links)
+    assert (written.walls.rely, written.trees.path.is_file()) == (True, True)
+    assert without_paths(
+        library.load_scenario(Path(__file__).parents[1] / "scenarios/streets.toml")
+    ) == without_paths(streets)
 
 
 def test_help_loads_no_numerical_library():

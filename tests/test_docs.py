@@ -70,4 +70,5 @@ def test_the_library_page_names_every_export():
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda file: file.name)
 def test_a_scenario_plans(scenario, tmp_path):
     assert irsgeo("plan", scenario, "--out", tmp_path).code == 0
-    assert json.loads((tmp_path / "plan.json").read_bytes())["summary"]["served"] > 0
+    coverage = json.loads((tmp_path / "plan.json").read_bytes())["coverage"]
+    assert coverage["with_panels"] > coverage["without_panels"]

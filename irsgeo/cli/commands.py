@@ -48,12 +48,19 @@ def _root(
 
 @app.command()
 @with_file_flags
-def demo(files: Files, out: Out = None, settings: Settings = None) -> None:
-    """Plan 50 blocked links in central Helsinki."""
-    from irsgeo.starter import DEMO_SETTINGS
+def demo(
+    files: Files,
+    coverage: Annotated[
+        bool, typer.Option("--coverage", help="Cover the streets from illustrative hubs instead.")
+    ] = False,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Plan 50 blocked links in central Helsinki, under the settings that we recommend."""
+    from irsgeo.starter import COVERAGE_SETTINGS, DEMO_SETTINGS
 
-    base = dict(DEMO_SETTINGS)
-    if files.keys() & {"hubs.path", "area.path"}:  # The demo's own links need no hubs.
+    base = DEMO_SETTINGS | (COVERAGE_SETTINGS if coverage else {})
+    if coverage or files.keys() & {"hubs.path", "area.path"}:  # The demo's own links need no hubs.
         del base["terminals.path"]
     _plan_and_write(scenario_from(None, settings, files, base), out)
 

@@ -292,8 +292,7 @@ def test_role_hub_keeps_the_nearest_and_warns_of_a_better():
         ("near", *ACROSS[0]),
         ("far", 120, 0, 5),
         ("C", *ACROSS[1]),
-        ("D", 130, 9, 2),
-        role=["hub", "hub", "", ""],
+        role=["hub", "hub", ""],
     )
     plan = irsgeo.plan(quick(), buildings=TOWN, terminals=ends)
     assert plan.links.query("b == 'C'")[["a", "route"]].iloc[0].tolist() == ["near", "panel"]

@@ -59,6 +59,8 @@ def read_demand(
         name, table = ends.layer.name, ends.table
         link_table, link_notices = pair_up(ends, pairs, has_hubs)
         in_use = table["id"].isin({*link_table["a"], *link_table["b"]})
+        # A hub that is nobody's nearest may still be somebody's best.
+        in_use |= table["is_hub"] & (not has_hubs)
         used, said = antenna_table(table[in_use], name, "terminals", region, scenario.radios)
         notices += listed("unused_terminals", f"Points of {name} in no link", table["id"][~in_use])
         notices += [*said, *link_notices]

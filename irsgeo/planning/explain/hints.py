@@ -15,8 +15,9 @@ from irsgeo.errors import InputError
 from irsgeo.optimize.serve import ServeProblem, quick_plan
 from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.explain.ranking import rank_paths
+from irsgeo.planning.paths.addresses import HIGHEST_HINTED_M
 from irsgeo.planning.paths.free_paths import with_free_paths
-from irsgeo.planning.paths.start import survey as survey_anew
+from irsgeo.planning.paths.start import survey_again
 from irsgeo.planning.paths.survey import FreeSurvey, Survey, nearest_a, site_rules, survey_sites
 from irsgeo.planning.paths.sweep import sweep
 from irsgeo.planning.problem.selection import limits_of, serve_problem
@@ -30,9 +31,10 @@ from irsgeo.scenario.loading import with_overrides
 
 # New sites are sought for at most so many unserved demands. A hint then gives more than it says.
 MOST_TRIED = 300
-_HIGHER_M = (16, 20, 24, 28, 34, 40)
+_HIGHER_M = (16, 20, 24, 28, 34, HIGHEST_HINTED_M)
 _TURNS_DEG = [0, -30, 30]
 _MORE_BUDGET = 1.5
+_WORTH_SAYING = 0.001
 
 
 class Change(NamedTuple):
@@ -99,7 +101,8 @@ def hints_of(
         amount = max(gained[1], 0.0) if survey.is_area else links
         keeps_all = one.is_best and solve.gap == 0 and gained[0] > -1e-6
         saved = math.floor(max(cost - one.cost, 0) * 100) / 100 * keeps_all
-        if amount >= 1 or saved > 0:
+        # A sliver of an area is no advice.
+        if amount >= max(1, _WORTH_SAYING * demands.size.sum() * survey.is_area) or saved > 0:
             exact = {"solve.algorithm": "exact"} if solve.algorithm != "exact" else {}
             hints.append(
                 Hint(
@@ -137,7 +140,7 @@ def _changes(survey: Survey, scenario: Scenario, unserved: Ints) -> Iterator[tup
     if survey.inputs.sites is None and len(survey.scene.buildings):
         tallest_m = survey.scene.buildings["height_m"].max()
         if higher_m := [up for up in _HIGHER_M if sites.heights_m[-1] + 2 <= up < tallest_m]:
-            heights_m = [*sites.heights_m, *higher_m]
+            heights_m = [*sites.heights_m, *map(float, higher_m)]
             yield (
                 Change(f"Sites up to {higher_m[-1]} m high", {"sites.heights_m": heights_m}, True),
                 tried,
@@ -149,8 +152,8 @@ def _changes(survey: Survey, scenario: Scenario, unserved: Ints) -> Iterator[tup
             tried[apart_m > sites.max_distance_m][: MOST_TRIED // 10],
             2 * sites.max_distance_m,
         )
-        # Rasters, extracts and areas were cut to the present reach.
-        if len(far) and not survey.inputs.is_cut_to_reach:
+        # Rasters, extracts, areas and the trials of addresses end at the present reach.
+        if len(far) and not (survey.inputs.is_cut_to_reach or (survey.terminals.mount != "").any()):
             yield (
                 Change(f"Hops of up to {longer_m:g} m", {"sites.max_distance_m": longer_m}, True),
                 far,
@@ -166,7 +169,7 @@ def _survey_under(
 ) -> Survey:
     """Survey the tried demands in full, and the others only where the plan's panels are."""
     if (survey.terminals.mount != "").any():
-        return survey_anew(survey.inputs, variant, scene=survey.scene)  # Antennas may move.
+        return survey_again(survey, variant)  # Antennas may move.
     tracer = replace(survey.tracer, scenario=variant)
     demands, sight = with_free_paths(tracer, survey.demands, survey.walls), survey.sight
     if "walls.rely" in change.settings and survey.inputs.sites is None:

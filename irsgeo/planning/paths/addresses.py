@@ -8,14 +8,17 @@ from irsgeo.arrays import Floats, Ints, count_before, expand_ranges, first_in_gr
 from irsgeo.geometry.sites import PARTY_GAP_M
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
-from irsgeo.planning.paths.survey import survey_free_paths, survey_sites, with_lines
+from irsgeo.planning.paths.free_paths import with_free_paths
+from irsgeo.planning.paths.survey import SpotTrials, survey_free_paths, survey_sites, with_lines
 from irsgeo.planning.paths.tracer import Tracer
 from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.terminals import Terminals, indoor_mount
 from irsgeo.progress import Progress, silent
 from irsgeo.radio.link_budget import array_gain_db
+from irsgeo.scenario.loading import with_overrides
 
 SPOT_SPACING_M = 4.0
+HIGHEST_HINTED_M = 40
 FEWEST_SPOTS, MOST_SPOTS = 8, 24
 # A roof's mast stands this far inside the edge, and a wall's bracket this far outside it.
 _OFFSET_M = 0.1
@@ -25,25 +28,26 @@ _FREE, _PANEL, _WEAK = 3e4, 2e4, 1e4
 
 
 def place_addresses(
-    inputs: Inputs, tracer: Tracer, demands: Demands, progress: Progress
-) -> tuple[Tracer, list[Notice]]:
+    inputs: Inputs, tracer: Tracer, demands: Demands, progress: Progress, known: SpotTrials | None
+) -> tuple[Tracer, list[Notice], SpotTrials | None]:
     """Give each indoor terminal the best spot for a path with no panel, else for a panel."""
     mount, terminals = indoor_mount(inputs, tracer.scenario), tracer.terminals
     indoors = np.flatnonzero(
         (terminals.status == "terminal_indoors") & (terminals.kind == "terminal")
     )
     if mount == "refuse" or len(indoors) == 0:
-        return tracer, []
+        return tracer, [], None
     progress("Placing antennas on their buildings", 0, 0)
     owner, spots = _spots(tracer, indoors, mount)
     # Each starts nearest its address. The `b` ends then choose, and after them the `a` ends.
     aside_m = np.hypot(spots.x_m - terminals.x_m[owner], spots.y_m - terminals.y_m[owner])
     chosen = first_in_group(owner, aside_m)
     terminals = terminals.put(owner[chosen], spots[chosen])
-    for choosing in (np.setdiff1d(demands.b, demands.a), demands.a):
+    for is_first, choosing in ((True, np.setdiff1d(demands.b, demands.a)), (False, demands.a)):
         if len(rows := np.flatnonzero(np.isin(owner, choosing))):
             trial = replace(tracer, terminals=terminals.join(spots[rows]))
-            score = _scores(inputs, trial, demands, owner[rows])
+            trials = (is_first and known) or _try_spots(inputs, trial, demands, owner[rows])
+            known, score = trials if is_first else known, _scores(trials, trial, len(rows))
             chosen = rows[first_in_group(owner[rows], -score.round(6), aside_m[rows])]
             terminals = terminals.put(owner[chosen], spots[chosen])
     what = (
@@ -51,7 +55,7 @@ def place_addresses(
         "spots (the plan is optimal for these spots)"
     )
     placed = sorted(terminals.id[np.unique(owner)])
-    return replace(tracer, terminals=terminals), counted("address_placed", what, placed)
+    return replace(tracer, terminals=terminals), counted("address_placed", what, placed), known
 
 
 def _spots(tracer: Tracer, indoors: Ints, mount: str) -> tuple[Ints, Terminals]:
@@ -100,8 +104,8 @@ def _spots(tracer: Tracer, indoors: Ints, mount: str) -> tuple[Ints, Terminals]:
     )
 
 
-def _scores(inputs: Inputs, tracer: Tracer, demands: Demands, owner: Ints) -> Floats:
-    """Score the spots, which are the tracer's last terminals, over all demands of their owners."""
+def _try_spots(inputs: Inputs, tracer: Tracer, demands: Demands, owner: Ints) -> SpotTrials:
+    """Try the spots, which are the tracer's last terminals, on all demands of their owners."""
     first_spot = len(tracer.terminals) - len(owner)
     (at_a, a_spot), (at_b, b_spot) = (
         expand_ranges(*matches(owner, end)) for end in (demands.a, demands.b)
@@ -121,13 +125,31 @@ def _scores(inputs: Inputs, tracer: Tracer, demands: Demands, owner: Ints) -> Fl
     settled &= ~np.isin(owner[spot], owner[spot[trials.a != ANY_HUB]])
     rest = np.flatnonzero(~settled & (lined.status == ""))
 
-    found = survey_sites(
-        survey_free_paths(inputs, tracer, trials[rest], silent, report=False), silent
-    )
-    paths, radio = found.paths, tracer.scenario.radio
-    gain_db = array_gain_db(radio, found.sites.max_elements[paths.site])
-    spare_db = gain_db - 20 * np.log10(np.maximum(paths.u * radio.channel_variance, 1e-300))
-    np.maximum.at(score, rest[paths.demand], _PANEL + np.clip(spare_db, -900, 900))
-    walls = found.walls[found.demands.status[found.walls.demand] == "direct"]
-    score[rest[walls.demand]] = _FREE + tracer.budget(walls).sinr_db - needed_db[rest[walls.demand]]
-    return np.bincount(spot, score, len(owner)).astype(float)
+    # Two bounces from every spot would take longer than all the rest of a plan.
+    scenario = tracer.scenario
+    wider: dict[str, object] = {"walls.max_bounces": min(scenario.walls.max_bounces, 1)}
+    if scenario.report.hints:
+        wider |= {
+            "walls.rely": True,
+            "sites.heights_m": [
+                scenario.sites.heights_m[0],
+                max(scenario.sites.heights_m[-1], HIGHEST_HINTED_M),
+            ],
+        }
+    looking = replace(tracer, scenario=with_overrides(scenario, wider))
+    free = survey_free_paths(inputs, looking, trials[rest], silent, report=False)
+    return SpotTrials(spot, score, rest, replace(free, demands=lined[rest]))
+
+
+def _scores(trials: SpotTrials, tracer: Tracer, spot_count: int) -> Floats:
+    """Score each spot by the best path of each of its trials."""
+    score, walls, radio = trials.line_score.copy(), trials.free.walls, tracer.scenario.radio
+    demands = with_free_paths(tracer, trials.free.demands, walls)
+    found = survey_sites(replace(trials.free, tracer=tracer, demands=demands), silent)
+    gain_db = array_gain_db(radio, found.sites.max_elements[found.paths.site])
+    spare_db = gain_db - 20 * np.log10(np.maximum(found.paths.u * radio.channel_variance, 1e-300))
+    np.maximum.at(score, trials.open[found.paths.demand], _PANEL + np.clip(spare_db, -900, 900))
+    walls = walls[demands.route[walls.demand] == "wall"]
+    spare_db = tracer.budget(walls).sinr_db - tracer.needed_db(demands)[walls.demand]
+    score[trials.open[walls.demand]] = _FREE + spare_db
+    return np.bincount(trials.spot, score, spot_count).astype(float)

@@ -19,11 +19,30 @@ def survey(
 ) -> Survey:
     """Find the usable paths of every demand. A `scene` of the same inputs can be used again."""
     progress("Cutting facades", 0, 0)
-    scene = scene or build_scene(inputs, scenario.terrain, scenario.trees)
+    return _survey(
+        inputs,
+        scenario,
+        scene or build_scene(inputs, scenario.terrain, scenario.trees),
+        progress,
+        None,
+    )
+
+
+def survey_again(earlier: Survey, scenario: Scenario) -> Survey:
+    """Place addresses anew for other sites, sizes or `walls.rely`, and survey what a plan needs."""
+    return _survey(earlier.inputs, scenario, earlier.scene, silent, earlier)
+
+
+def _survey(
+    inputs: Inputs, scenario: Scenario, scene: Scene, progress: Progress, earlier: Survey | None
+) -> Survey:
     terminals, placing = place_terminals(inputs, scene, scenario)
     demands, listing = list_demands(inputs, terminals, scenario.solve, scenario.radio)
-    tracer, moving = place_addresses(inputs, Tracer(scene, terminals, scenario), demands, progress)
-    free = survey_free_paths(inputs, tracer, demands, progress)
+    known = None if earlier is None else earlier.spot_trials
+    tracer, moving, trials = place_addresses(
+        inputs, Tracer(scene, terminals, scenario), demands, progress, known
+    )
+    free = survey_free_paths(inputs, tracer, demands, progress, report=earlier is None)
     notices = (
         *inputs.notices,
         *placing,
@@ -31,4 +50,4 @@ def survey(
         *listing,
         *unusable_notices(tracer.terminals, scene),
     )
-    return survey_sites(replace(free, notices=notices), progress)
+    return replace(survey_sites(replace(free, notices=notices), progress), spot_trials=trials)

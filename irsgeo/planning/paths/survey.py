@@ -59,6 +59,22 @@ class FreeSurvey:
 
 
 @dataclass(frozen=True)
+class SpotTrials:
+    """What is known of the spots for addresses, whatever the sites and whether walls count.
+
+    Attributes:
+        spot: Each trial's spot. A trial is a demand with one of its ends moved there.
+        line_score: How good each trial's line is.
+        open: The trials that a line does not settle; `free` surveys these.
+    """
+
+    spot: Ints
+    line_score: Floats
+    open: Ints
+    free: FreeSurvey
+
+
+@dataclass(frozen=True)
 class Survey(FreeSurvey):
     """Also where panels could go, and which demands each site could serve.
 
@@ -66,6 +82,7 @@ class Survey(FreeSurvey):
         common: All sites that both ends of a demand see, usable or not.
         taken_by: For each of those, the existing panel in its way, or empty.
         sites: Those that some demand can use, in order of position, with their ids.
+        spot_trials: Kept so that a hint can place addresses again without a new sweep.
     """
 
     mounting: Mounting
@@ -74,6 +91,7 @@ class Survey(FreeSurvey):
     taken_by: Objects
     sites: Sites
     paths: UsablePaths
+    spot_trials: SpotTrials | None = None
 
     @property
     def rules(self) -> SiteRules:
