@@ -7,7 +7,7 @@ from typing import Any
 from irsgeo.report.assumptions import radios_of, settings_of
 from irsgeo.report.causes import unserved_groups
 from irsgeo.report.omissions import omissions_of
-from irsgeo.report.values import plain, records, rounded
+from irsgeo.report.values import plain, records
 from irsgeo.results import Hint, PlanResult
 
 
@@ -30,7 +30,6 @@ def summary_data(plan: PlanResult) -> Any:
             "omissions": [omission._asdict() for omission in omissions_of(plan)],
             "products": [one.model_dump() for one in plan.scenario.panels.products],
             "materials": records(plan.materials),
-            "hubs": records(rounded(plan.hubs.drop(columns="links"), decimals=3)),
             "unserved": unserved_groups(links),
         }
     )

@@ -15,18 +15,19 @@ from irsgeo.results import Hint
 from tests import towns
 from tests.browser import PHONE
 from tests.report import plans
+from tests.report.screen import text
 
 LETTER_ROOM_PX = (279.4 - 2 * 14) / 25.4 * 96
 STRIP = {"name": "<b>Strip</b>", "rows": 32, "columns": 96, "cost": 900}
 
 
-def text(page, selector):
-    return " ".join(page.inner_text(selector).replace("−", "-").split())
-
-
 def printed(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     return page
+
+
+def page_count(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter")))
 
 
 def rows(page, selector):
@@ -119,7 +120,7 @@ def test_a_turned_product_is_drawn_as_it_is_mounted(page_of, turned_plan):
     facing, north = (page.eval_on_selector(f".above .{name}", down) for name in ("facing", "north"))
     assert math.degrees(facing) % 360 == pytest.approx(200, abs=0.1)
     assert math.degrees(north) == pytest.approx(0, abs=0.1)
-    assert printed(page).locator(".page").bounding_box()["height"] <= LETTER_ROOM_PX
+    assert page_count(page) == 1
 
 
 def test_page_one_has_the_map_the_day_and_the_radio_and_the_bill_adds_up(page_of, turned_plan):
@@ -187,7 +188,7 @@ def test_hundreds_of_links_and_panels_print_in_few_pages(page_of, mixed_plan):
 
     links, panels = more(mixed_plan.links, 5, 299, "U"), more(mixed_plan.panels, 1, 98, "Q")
     page = page_of(dataclasses.replace(mixed_plan, links=links, panels=panels))
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 7
+    assert page_count(page) <= 7
     schedule = text(printed(page), "#schedule")
     assert "No room for the labels" in text(page, "#unlabelled")
     assert page.locator("#schedule").bounding_box()["y"] <= LETTER_ROOM_PX

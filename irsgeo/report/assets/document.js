@@ -9,7 +9,7 @@ import { headline, hintList, keyFigures, overload, verdict, wallNote } from "./o
 import { rectangle, servingPaths } from "./panel_facts.js";
 import { panelSheet } from "./panel_sheet.js";
 import { freeLinks, unservedLinks } from "./printed_links.js";
-import { airtime, covered, isArea, panels, summary } from "./summary.js";
+import { airtime, covered, hubs, isArea, panels, summary } from "./summary.js";
 
 /** @typedef {import("./summary.js").Row} Row */
 
@@ -32,7 +32,7 @@ export const sheetChoice = () =>
 /** The day of printing: the file itself holds no date, so that equal plans give equal bytes. */
 export const today = () => new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
 
-export const aboveMap = () => [el("div", {}, headline(), verdict(), overload()), keyFigures()];
+export const aboveMap = () => [el("div", {}, headline()), keyFigures(), verdict(), overload()];
 
 /** The rest of page one. @param {number} warnings How many there are. */
 export function belowMap(warnings) {
@@ -125,7 +125,7 @@ function sheets() {
 }
 
 function hubTable() {
-  const hasAirtime = summary.hubs.some((hub) => hub.airtime != null);
+  const hasAirtime = hubs.some((hub) => hub.airtime != null);
   const amount = isArea ? covered : number;
   const headings = [
     "Hub",
@@ -136,7 +136,7 @@ function hubTable() {
     "#Serves",
     "#Of that, by panels",
   ];
-  const row = (/** @type {import("./summary.js").Hub} */ hub) => [
+  const row = (/** @type {import("./types.js").Hub} */ hub) => [
     hub.id,
     position(hub.lat, hub.lon),
     metres(hub.height_m),
@@ -153,8 +153,8 @@ function hubTable() {
   return section(
     "hubs",
     "Hubs",
-    table(hasAirtime ? [...headings, "#Airtime"] : headings, summary.hubs.map(row)),
-    summary.hubs.map((hub) => hub.reason && el("p.caution", {}, hub.reason)),
+    table(hasAirtime ? [...headings, "#Airtime"] : headings, hubs.map(row)),
+    hubs.map((hub) => hub.reason && el("p.caution", {}, hub.reason)),
   );
 }
 
@@ -166,7 +166,7 @@ function hubTable() {
 export const laterPages = (warnings, notices) => [
   summary.materials.length > 0 && billOfMaterials(),
   panels.length > 0 && [panelSchedule(), sheets()],
-  summary.hubs.length > 0 && hubTable(),
+  hubs.length > 0 && hubTable(),
   freeLinks(),
   unservedLinks(),
   summary.hints.length > 0 &&

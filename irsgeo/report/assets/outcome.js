@@ -3,7 +3,7 @@
 import { el, figure, present } from "./dom.js";
 import { count, money, number, outage } from "./format.js";
 import { data } from "./page.js";
-import { covered, isArea, linkNoun, links, panels, price, summary } from "./summary.js";
+import { covered, hubs, isArea, linkNoun, links, panels, price, summary } from "./summary.js";
 import { STATUSES } from "./theme.js";
 
 const UNCOVERED_GREY = "#c5ccd5";
@@ -21,7 +21,7 @@ function shares() {
   const free = isArea ? "with no panel" : "by a clear line";
   return [
     { amount: without_panels - byWall, words: free, colour: STATUSES.direct.colour },
-    { amount: byWall, words: "by a bare wall", colour: "#7fc3ae" },
+    { amount: byWall, words: "by a bare wall", colour: STATUSES.wall.colour },
     { amount: with_panels - without_panels, words: "by panels", colour: STATUSES.served.colour },
     {
       amount: total - with_panels,
@@ -147,10 +147,13 @@ export function verdict() {
 
 /** The headline counts links one at a time, so it must be said if they do not fit together. */
 export function overload() {
-  const [hubs, shared] = [summary.hubs, panels].map(
+  const [busyHubs, busyPanels] = [hubs, panels].map(
     (some) => some.filter((one) => (one.airtime ?? 0) > 1).length,
   );
-  const which = present([hubs && count(hubs, "hub"), shared && count(shared, "panel")]);
+  const which = present([
+    busyHubs && count(busyHubs, "hub"),
+    busyPanels && count(busyPanels, "panel"),
+  ]);
   const words = `Overloaded: ${which.join(" and ")} cannot carry all the wanted rates at once.`;
   return which.length > 0 && el("p.verdict.caution", {}, words);
 }

@@ -10,9 +10,6 @@ import { data } from "./page.js";
  * @typedef {{ status: string, cause: string, parts: Part[] }} Cause
  * @typedef {{ unit: "links" | "m" | "m2", total: number, without_panels: number,
  *   with_panels: number }} Coverage
- * @typedef {{ id: string, lat: number, lon: number, height_m: number, azimuth_deg: number | null,
- *   beamwidth_deg: number | null, eirp_dbm: number, serves: number, serves_by_panel: number,
- *   airtime: number | null, reason: string }} Hub
  */
 
 /**
@@ -30,7 +27,6 @@ import { data } from "./page.js";
  *   omissions: { name: string, detail: string, is_main: boolean }[],
  *   products: { name: string, rows: number, columns: number }[],
  *   materials: { item: string, count: number, unit_cost: number, cost: number }[],
- *   hubs: Hub[],
  *   unserved: Cause[],
  * }}
  */
@@ -42,6 +38,8 @@ export const summary = data.totals;
 export const links = plan.links;
 /** @type {Row[]} */
 export const panels = plan.panels;
+/** @type {import("./types.js").Hub[]} */
+export const hubs = plan.hubs;
 
 export const isArea = summary.coverage.unit !== "links";
 

@@ -7,14 +7,9 @@ import { count, number } from "./format.js";
 import { plan } from "./model.js";
 import { headline, hintList, keyFigures, overload, verdict, wallNote } from "./outcome.js";
 import { data } from "./page.js";
-import { STATUSES } from "./theme.js";
 
 const HINTS_SHOWN = 3;
 const WARNINGS_SHOWN = 3;
-
-export const statusCounts = Object.keys(STATUSES)
-  .map((status) => [status, plan.links.filter((link) => link.status === status).length])
-  .filter(([, amount]) => amount > 0);
 
 /** A batch names a job "district · variant · city", which is too long for one heading. */
 export function showTitle() {
