@@ -95,7 +95,7 @@ def _reuse_notices(layout: Layout, results: Results) -> list[Notice]:
     if not results.reused:
         return []
     reused = set(results.reused)
-    what = f"Jobs of the {len(layout.jobs):,} whose earlier results still hold, and were reused"
+    what = "Jobs whose earlier results still hold, and were reused"
     anew = [job.name for job in layout.jobs if job not in reused]
     return [
         *counted("reused", what, [job.name for job in results.reused]),

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _COUNTS = ("links", "served", "direct", "panels", "elements", "cost")
 _COVERAGE = ("total", "without_panels", "with_panels")
+_OF_THIS_RUN = ("reused", "planned_anew")
 
 
 @with_file_flags
@@ -72,7 +73,10 @@ def _refuse_swept(settings: list[str], scenario: "Scenario") -> None:
 def _show_batch(name: str, result: "BatchResult") -> None:
     from irsgeo.results import Coverage
 
-    say_notices(result.notices)
+    say_notices(notice for notice in result.notices if notice.code not in _OF_THIS_RUN)
+    for notice in result.notices:
+        if notice.code in _OF_THIS_RUN:
+            say(f"Note: {notice.message}")
     show(name)
     for variant, rows in result.summary.groupby("variant", sort=False):
         total, facts = rows[[*_COUNTS, *_COVERAGE]].sum(), result._variants[str(variant)]

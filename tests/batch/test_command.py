@@ -37,6 +37,8 @@ def test_it_prints_each_variant_and_writes_under_maps(command, tmp_path):
         "    Districts  4 planned, 2 of them again for a shared facade, 1 with no links",
     ]
     assert (tmp_path / "maps" / "town" / "index.html").exists()
+    err = command("--workers", "1", "--set", "batch.sweep.radio.duplex=[half]")[2]
+    assert "were reused: 4 (A · radio.duplex=half, B · " in err
 
 
 def test_a_budget_is_said_to_hold_for_each_district(command):

@@ -9,7 +9,7 @@ import irsgeo
 from irsgeo.batch import work
 from tests.batch import towns
 from tests.browser import PHONE, pixel_of, settle
-from tests.towns import layer, links
+from tests.towns import SCREEN, boxes, layer, links
 
 NAMES = (
     "</script><img src=x onerror=alert(1)>",
@@ -121,6 +121,23 @@ def test_six_cards_fit_and_count_clear_lines_apart_and_explain_the_budget(tmp_pa
     assert page.eval_on_selector(
         "#variants", "e => e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight"
     )
+
+
+def test_four_fifths_and_all_have_colours_of_their_own(tmp_path, open_page):
+    customers = [(f"c{x}", x, -150, 2) for x in (-20, -15, -10, -5, 20)] + [("hidden", -9, 0, 2)]
+    file = towns.write_town(
+        tmp_path,
+        "budget.max_cost = 0",
+        buildings=boxes(SCREEN),
+        hubs=towns.points(("hub", 9, 0, 2)),
+        terminals=towns.points(*customers),
+        districts=towns.strips([-200, 0, 200], ["Most", "All"]),
+    )
+    page = open_page(irsgeo.run_batch(file, tmp_path / "out").overview)
+    cells = page.locator("#districts tbody td:has(.swatch)")
+    assert cells.all_inner_texts() == ["80%", "100%"]
+    most, every = (cells.nth(n).locator(".swatch").get_attribute("style") for n in (0, 1))
+    assert most != every
 
 
 def test_it_fits_a_phone(result, open_page):

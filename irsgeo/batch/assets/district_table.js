@@ -12,7 +12,7 @@ const servedText = (served, { links, direct }) =>
   served == null || links === direct || links === 0 ? MISSING : `${number(served)} of ${number(links - direct)}`;
 const coverageColumns = (variant) => [
   { key: "total", name: variant.unit === "links" ? "Customers" : "To cover", format: (size) => inUnit(size, variant), kind: ".wide-only" },
-  { key: "without_panels", name: "No panels", format: (size) => inUnit(size, variant), kind: ".wide-only" },
+  { key: "without_panels", name: "Hubs alone", format: (size) => inUnit(size, variant), kind: ".wide-only" },
   { key: "with_panels", name: "Covered", format: (size) => inUnit(size, variant), kind: "" },
 ];
 const LINK_COLUMNS = [
@@ -78,8 +78,6 @@ export function showDistricts(state, actions) {
     listed.length === 0 && "No district has such a name.",
     listed.length > MOST_ROWS && `The first ${number(MOST_ROWS)} of ${number(listed.length)}: sort or search for the others.`,
     "Panels and costs are of new panels, each counted once.",
-    state.variant.has_hubs
-      ? "No panels is what the hubs cover alone."
-      : total.direct > 0 && "Served and Share leave out the direct links, which need no panel.",
+    !state.variant.has_hubs && total.direct > 0 && "Served and Share leave out the direct links, which need no panel.",
   ]).join(" ");
 }

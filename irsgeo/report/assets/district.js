@@ -21,7 +21,7 @@ function showBorder(rings) {
 /** The legend's body is filled anew on each choice, so the border's line stands after it. */
 function explainBorder() {
   const line = `display:inline-block;width:26px;margin-right:8px;vertical-align:middle;border-top:2.5px dashed ${BORDER_COLOUR}`;
-  const entry = el("p", { style: "margin:0;padding:0 12px 9px" }, el("span", { style: line }), "The district's border");
+  const entry = el("p", { style: "margin:0;padding:0 12px 9px" }, el("span", { style: line }), "District border");
   document.getElementById("legend")?.append(entry);
 }
 
@@ -29,7 +29,7 @@ export function showDistrict() {
   /** @type {{ overview: string, rings: L.LatLngTuple[][] } | null} */
   const district = data.district;
   if (!district) return;
-  const back = el("a", { id: "to-overview", href: district.overview }, "← All districts");
+  const back = el("a", { id: "to-overview", href: district.overview, style: "color:var(--accent)" }, "← All districts");
   const eyebrow = document.querySelector(".masthead .eyebrow");
   eyebrow?.prepend(el("span.to-overview", {}, back, " · "));
   document.head.append(el("style", {}, "@media print { .to-overview { display: none; } }"));
