@@ -71,6 +71,19 @@ def test_an_area_is_told_in_metres_and_has_no_links():
     assert re.search(r"100 +15 m +0", irsgeo("compare", *STREET, "--budget", 100).out)
 
 
+def test_an_address_that_is_put_on_its_roof_is_said_to_be():
+    points(("home", 0, 45, None)).to_file("homes.geojson")
+    ended = irsgeo("plan", *TOWN, "--hubs", "hubs.geojson", "--terminals", "homes.geojson")
+    (placed,) = (one for one in stored()["notices"] if one["code"] == "address_placed")
+    assert placed["message"] in ended.err
+    assert "proven optimal for the antenna spots that it chose" in ended.out
+
+
+def test_a_batch_takes_the_flags_and_each_job_has_its_raster():
+    assert irsgeo("batch", *STREET, "--workers", 1).code == 0
+    assert len(list(Path("maps/town/jobs").rglob("coverage.tif"))) == 1
+
+
 def test_tiles_and_trees_reach_the_plan():
     towns.raster("west.tif", -100, np.full((100, 50), 30))
     towns.raster("east.tif", 0, np.full((100, 50), 31))

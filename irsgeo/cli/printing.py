@@ -14,7 +14,7 @@ _ROUTINE = (
 )
 _NEWS = (
     *("default_terminal_heights", "default_hub_heights", "site_height", "assumed_tree_height"),
-    *("simulated", "not_simulated", "edited_kept", "outdated_removed"),
+    *("address_placed", "simulated", "not_simulated", "edited_kept", "outdated_removed"),
 )
 
 
