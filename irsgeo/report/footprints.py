@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
-from irsgeo.report.packing import pack_areas, pack_integers, pack_rounded, pack_steps
+from irsgeo.report.packing import pack_footprints, pack_integers, pack_rounded, pack_steps
 from irsgeo.report.values import columns
 from irsgeo.results import PlanResult
 
@@ -22,13 +22,13 @@ def footprint_data(plan: PlanResult, mentioned: list[str]) -> dict[str, Any]:
     """Return the packed footprints, their heights, and the labels of `mentioned` at least."""
     buildings, city = plan._backdrop.buildings, plan._backdrop.scene.city
     is_mentioned = buildings["id"].isin(mentioned).to_numpy()
-    kept = nearest_shapes(plan, buildings.geometry.to_numpy(), is_mentioned)
-    shown = buildings.iloc[kept]
+    kept = nearest_shapes(plan, city.footprints, is_mentioned)
+    shown = buildings[["id", "name", "height_m", "height_source"]].iloc[kept]
     labelled = np.flatnonzero(is_mentioned[kept] | (len(kept) <= MAX_LABELLED))
     source = pd.Index(HEIGHT_SOURCES).get_indexer(shown["height_source"])
     return {
         "total": len(buildings),
-        "shapes": pack_areas(shown.geometry.to_numpy(), plan._backdrop.frame),
+        "shapes": pack_footprints(city.walls, kept, plan._backdrop.frame),
         "height_dm": pack_rounded(10 * shown["height_m"].to_numpy(float)),
         "base_dm": None if city.ground is None else pack_steps(10 * city.base_m[kept]),
         "source": pack_integers(source.astype(np.int64)),

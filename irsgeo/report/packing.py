@@ -10,7 +10,7 @@ import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.walls import count_rings
+from irsgeo.geometry.walls import Walls, count_rings
 from irsgeo.report.antimeridian import unwrapped
 
 # The world's width in pixels at zoom 22, where a pixel is at most 3.7 cm.
@@ -54,6 +54,17 @@ def pack_areas(polygons: Objects, frame: LocalFrame) -> dict[str, str]:
     ring_count, ring_sizes = count_rings(polygons)
     _, unclosed = expand_ranges(np.cumsum(ring_sizes) - ring_sizes, ring_sizes - 1)
     return _pack(ring_count, ring_sizes - 1, shapely.get_coordinates(polygons)[unclosed], frame)
+
+
+def pack_footprints(walls: Walls, building: Ints, frame: LocalFrame) -> dict[str, str]:
+    """Pack some buildings as `pack_areas` does. Their walls are quicker to read than polygons."""
+    owner, wall = walls.of(building)
+    is_first = np.zeros(len(walls.building), dtype=bool)
+    is_first[walls.ring_start] = True
+    first = np.flatnonzero(is_first[wall])
+    rings = np.bincount(owner[first], minlength=len(building))
+    corners_m = np.column_stack((walls.x0_m[wall], walls.y0_m[wall]))
+    return _pack(rings, np.diff(first, append=len(wall)), corners_m, frame)
 
 
 def pack_lines(lines: Objects, frame: LocalFrame) -> dict[str, str]:

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import irsgeo
 from benchmarks.cities import tiled_city
 from irsgeo.geometry.projection import LocalFrame
+from irsgeo.geometry.walls import cut_walls
 from irsgeo.report import footprints, page_data
-from irsgeo.report.packing import pack_areas, pack_integers
+from irsgeo.report.packing import pack_areas, pack_footprints, pack_integers
 from tests import towns
 
 
@@ -43,6 +44,20 @@ def test_packed_areas_keep_their_holes_and_their_places():
     pixel_m = 2 * np.pi * 6_378_137 / 2**30
     np.testing.assert_allclose(np.cumsum(unpacked(packed["x"])), 2**29 + x_m / pixel_m, 0, 0.51)
     np.testing.assert_allclose(np.cumsum(unpacked(packed["y"])), 2**29 - y_m / pixel_m, 0, 0.51)
+
+
+def test_footprints_are_packed_with_the_corners_of_their_polygons():
+    frame = LocalFrame(-70.6, -33.4)
+    holed = shapely.box(0, 0, 30, 30) - shapely.Polygon([(5, 5), (9, 5), (5, 9)])
+    areas = np.array([shapely.box(-90, 0, -80, 9), holed, shapely.box(90, 90, 99, 99)])
+
+    def rings(packed):
+        corners = np.column_stack([np.cumsum(unpacked(packed[axis])) for axis in "xy"])
+        parts = np.split(corners, np.cumsum(unpacked(packed["sizes"]))[:-1])
+        return unpacked(packed["rings"]), [sorted(part.tolist()) for part in parts]
+
+    packed = pack_footprints(cut_walls(areas), np.array([1, 2]), frame)
+    assert rings(packed) == rings(pack_areas(areas[1:], frame))
 
 
 def test_a_thousand_links_among_100_000_buildings(open_page, tmp_path):

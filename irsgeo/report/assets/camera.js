@@ -14,7 +14,8 @@ function planPoints() {
   // One terminal on another continent must not shrink the plan to a dot.
   const inData = plan.links.filter((link) => link.status !== "outside_data");
   const points = [...inData.flatMap((link) => link.ends), ...plan.panels];
-  points.push(...plan.hubs.filter((hub) => !hub.reason), ...(heatMap?.extent ?? []));
+  const isInData = (hub) => !hub.reason || L.bounds(dataPoints()).contains(L.point(hub));
+  points.push(...plan.hubs.filter(isInData), ...(heatMap?.extent ?? []));
   return points.length ? points : dataPoints();
 }
 

@@ -94,13 +94,16 @@ function paintContours(pen, { min, max, scale }, pieces) {
 /**
  * @param {Pen} pen
  * @param {View} view
- * @param {string} fill
+ * @param {boolean} isSeeThrough
  */
-function paintTrees(pen, view, fill) {
+function paintTrees(pen, view, isSeeThrough) {
+  pen.globalAlpha = isSeeThrough ? 0.4 : 1;
   if (canopy && canopyPicture) paintPicture(pen, view, canopyPicture, canopy.grid);
+  pen.globalAlpha = 1;
   if (!trees) return;
   const { min, max, scale } = view;
-  Object.assign(pen, { fillStyle: fill, strokeStyle: TREE_LINE, lineWidth: 0.5 });
+  const [fillStyle, lineWidth] = isSeeThrough ? [`${TREE_FILL}22`, 1] : [TREE_FILL, 0.5];
+  Object.assign(pen, { fillStyle, strokeStyle: TREE_LINE, lineWidth });
   for (let i = 0; i < trees.stands.length; i++) {
     if (!trees.stands.meets(i, min, max)) continue;
     trees.stands.trace(i, pen, view);
@@ -137,6 +140,6 @@ export function paintGround(pen, view, state) {
     paintPicture(pen, view, shading, relief.grid);
     paintContours(pen, view, contours.pieces);
   }
-  paintTrees(pen, view, isCovered ? `${TREE_FILL}55` : TREE_FILL);
+  paintTrees(pen, view, isCovered);
   if (!isCovered) paintHeatMap(pen, view, state);
 }

@@ -126,10 +126,14 @@ function labelForPrint(view, panels, labels, size) {
   return left;
 }
 
+/** Whether a choice has too many links, at this scale, for bold lines and names. */
+const isThronged = (view, { links }) =>
+  links.length > Math.max(MOST_NAMED_LINKS * signSize(view) ** 2, 1);
+
 function labelChoice(view, { chosen, path }, scene, labels) {
   labelHubs(view, scene.hubs.filter((hub) => isInView(view, [hub])), labels, CHOSEN_SIGN);
   labelPanels(view, scene.panels, labels, { isBoxed: true, gap: 11 });
-  if (scene.links.length > MOST_NAMED_LINKS) return;
+  if (isThronged(view, scene)) return;
   const ends = new Map(
     scene.links.flatMap((link) => link.ends.map((end, i) => [end.id, [end, link.ends[1 - i]]])),
   );
@@ -195,7 +199,7 @@ export function paintPlan(pen, view, state) {
   }
   if (state.chosen) {
     if (state.chosen.kind === "link") paintLinkGround(pen, view, state.chosen);
-    const lines = front.links.length > MOST_NAMED_LINKS ? 0.8 : CHOSEN_SIGN;
+    const lines = isThronged(view, front) ? 0.8 : CHOSEN_SIGN;
     paintScene(pen, view, front, lines, { labels, panelSize: CHOSEN_SIGN, boldPath: state.path });
     labelChoice(view, state, front, labels);
   } else {

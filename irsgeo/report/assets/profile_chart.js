@@ -16,7 +16,7 @@ const BEYOND = 0.05;
 // A short leg is drawn at least this share of the route long.
 const LEAST_SHARE = 0.22;
 const STEPS = 120;
-// Heights are rounded to a decimetre.
+// Roofs are rounded to a decimetre.
 const TOLERANCE_M = 0.1;
 const LONGEST_NAME = 22;
 const COLOURS = {
@@ -101,7 +101,7 @@ function drawLeg(route, leg, x, y) {
   const ray = ALONG.map((t) => [x(t), y(leg.rayAt(t))]);
   const edge = (/** @type {number} */ side) =>
     ALONG.map((t) => [x(t), y(leg.rayAt(t) + side * leg.zoneAt(t))]);
-  const isBuried = (/** @type {number} */ t) => leg.rayAt(t) < leg.groundAt(t) - TOLERANCE_M;
+  const isBuried = (/** @type {number} */ t) => leg.rayAt(t) < leg.groundAt(t);
   const buried = ALONG.map((t, i) =>
     mayBeBlocked && i && isBuried(t) ? `M${joined([ray[i - 1], ray[i]])}` : "",
   ).join("");

@@ -107,8 +107,7 @@ function routeBody(route) {
       ["Bounces off", walls.map(({ id }) => plan.buildings.nameOf(id)).join(", then ")],
       ["Clearance at edges", clearanceOf(route)],
     ),
-    el("h3", {}, "Link budget"),
-    linkBudget(route),
+    el("div.whole", {}, el("h3", {}, "Link budget"), linkBudget(route)),
   ];
 }
 
@@ -142,7 +141,7 @@ export function routeSection(link, state, actions) {
     };
     const options = choices.map((route) => el("option", {}, nameOf(route)));
     const picker = el("select", { "aria-label": "Path", change }, options);
-    return el("div.whole.route", {}, el("div.heading", {}, title, choices.length > 1 && picker), body);
+    return el("div.route", {}, el("div.heading", {}, title, choices.length > 1 && picker), body);
   };
   return [
     blocked && section([blocked], blocked),
