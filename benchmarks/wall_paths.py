@@ -19,7 +19,6 @@ from irsgeo.planning.scene.terminals import place_terminals
 from irsgeo.progress import silent
 
 LINKS, RAYS, DEPTH = 300, 30_000, 2
-_LINKS_AT_ONCE = 10
 
 
 def run() -> list[Comparison]:
@@ -32,7 +31,7 @@ def run() -> list[Comparison]:
     ours_s, found = best_time(lambda: free_paths(inputs, scenario))
     scene = sionna_scene.load(found.scene.city, scenario.radio.frequency_ghz)
     ends_m = found.tracer.xyz_m[np.column_stack((found.demands.a, found.demands.b))]
-    their_paths(scene, ends_m[:_LINKS_AT_ONCE], RAYS)  # Its kernels are compiled on first use.
+    their_paths(scene, ends_m[:2], RAYS)  # Its kernels are compiled on first use.
     peer_s, theirs = best_time(lambda: their_paths(scene, ends_m, RAYS), 1)
 
     walls, budget = found.walls, found.tracer.budget(found.walls).columns()
@@ -52,7 +51,7 @@ def run() -> list[Comparison]:
     known = np.isfinite(apart_db)
     if known.mean() < 0.97 or np.median(apart_db) > 0.1:
         raise AssertionError(f"Sionna confirms only {known.sum()} of our {len(walls)} wall paths")
-    only_theirs = sum(len(paths) > 0 for paths in np.delete(np.array(theirs, object), walls.demand))
+    only_theirs = sum(len(theirs[link]) > 0 for link in np.setdiff1d(range(LINKS), walls.demand))
     note = (
         f"Of our {len(walls)} best paths it finds {at_first}, and {known.sum()} with more rays, "
         f"within {apart_db[known].max():.2f} dB; it reflects {only_theirs} more links"
@@ -73,17 +72,13 @@ def their_paths(scene: Any, ends_m: Floats, rays: int) -> list[Floats]:
     from sionna import rt
 
     solver, found = rt.PathSolver(), []
-    for first in range(0, len(ends_m), _LINKS_AT_ONCE):
-        some = ends_m[first : first + _LINKS_AT_ONCE].tolist()
+    # One link at a time is its quickest way: with more, it also traces every crossed pair.
+    for a, b in ends_m.tolist():
         for name in [*scene.transmitters, *scene.receivers]:
             scene.remove(name)
-        for number, (a, b) in enumerate(some):
-            scene.add([rt.Transmitter(f"a{number}", a), rt.Receiver(f"b{number}", b)])
+        scene.add([rt.Transmitter("a", a), rt.Receiver("b", b)])
         paths = solver(scene, max_depth=DEPTH, samples_per_src=rays, los=False, refraction=False)
-        amplitude = np.hypot(*(part.numpy()[:, 0, :, 0] for part in paths.a))
-        length_m = paths.tau.numpy() * 299_792_458.0
-        for link in range(len(some)):
-            real = amplitude[link, link] > 0
-            gain_db = 20 * np.log10(amplitude[link, link, real])
-            found.append(np.column_stack((length_m[link, link, real], gain_db)))
+        amplitude = np.hypot(*(part.numpy().ravel() for part in paths.a))
+        length_m = paths.tau.numpy().ravel()[amplitude > 0] * 299_792_458.0
+        found.append(np.column_stack((length_m, 20 * np.log10(amplitude[amplitude > 0]))))
     return found
