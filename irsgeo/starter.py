@@ -28,6 +28,7 @@ COVERAGE_SETTINGS = {
     "name": "helsinki-streets",
     "hubs.path": HELSINKI / "hubs.csv",
     "area.path": HELSINKI / "streets.geojson",
+    "sites.forbid": {"building": ["cathedral", "church", "ship"]},
     "budget.max_cost": 40_000,
     "solve.gap": 0.01,
 }

@@ -1,7 +1,6 @@
 """A city: prisms on the ground, with their walls, facades and a spatial index."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -13,6 +12,7 @@ from irsgeo.geometry.facades import Facades, join_facades
 from irsgeo.geometry.raster import Raster
 from irsgeo.geometry.terrain import bulge_m, outline_ground_m
 from irsgeo.geometry.walls import Walls, cut_walls
+from irsgeo.threads import in_background
 
 Base: TypeAlias = Literal["mean", "lowest", "highest"]
 
@@ -28,6 +28,7 @@ class City:
         roof_m: The elevation of each flat roof: that of `base_m`, plus the building's height.
         floor_m: The elevation at which a raised building's walls begin; -inf for the others.
         has_walls: False for a canopy and the like, which hosts nothing.
+        corridors: An index of the walls.
         centre_x_m: With `centre_y_m` and `radius_m`, a circle around the footprint.
     """
 
@@ -43,13 +44,7 @@ class City:
     tree: shapely.STRtree
     walls: Walls
     facades: Facades
-
-    @cached_property
-    def corridors(self) -> Corridors:
-        """An index of the walls."""
-        walls = self.walls
-        start_m, end_m = np.array([[walls.x0_m, walls.y0_m], [walls.x1_m, walls.y1_m]])
-        return Corridors.of(start_m.T, end_m.T, 0.0, _CELL_M)
+    corridors: Corridors
 
     def ground_at(self, x_m: Floats, y_m: Floats) -> Floats:
         """Return the ground's elevation; beyond the raster, the nearest that is known."""
@@ -92,10 +87,16 @@ def build_city(
     given_base_m: Floats | float = np.nan,
 ) -> City:
     """Make a city from valid polygons in metres. A base that is not given is the outline's."""
+    tree = in_background(shapely.STRtree, footprints)
     walls, base_m = cut_walls(footprints), np.zeros(len(footprints))
+    start_m, end_m = np.array([[walls.x0_m, walls.y0_m], [walls.x1_m, walls.y1_m]])
+    corridors = in_background(Corridors.of, start_m.T, end_m.T, 0.0, _CELL_M)
     if ground is not None:
         base_m = building_bases_m(ground, walls, base, given_base_m)
-    west, south, east, north = shapely.bounds(footprints).T
+    first = walls.building_start[:-1]
+    (west, south), (east, north) = (
+        edge.reduceat(start_m, first, axis=1) for edge in (np.minimum, np.maximum)
+    )
     return City(
         footprints=footprints,
         ground=ground,
@@ -106,9 +107,10 @@ def build_city(
         centre_x_m=(west + east) / 2,
         centre_y_m=(south + north) / 2,
         radius_m=np.hypot(east - west, north - south) / 2,
-        tree=shapely.STRtree(footprints),
+        tree=tree.result(),
         walls=walls,
         facades=join_facades(walls),
+        corridors=corridors.result(),
     )
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -61,14 +60,6 @@ class Scene:
         """The materials as the file words them, and each building's index into those."""
         index, words = pd.factorize(self.buildings["material"])
         return list(words), index
-
-    @cached_property
-    def centres(self) -> Any:
-        """A k-d tree of the buildings' centres."""
-        from scipy.spatial import KDTree
-
-        centres_m = np.column_stack((self.city.centre_x_m, self.city.centre_y_m))
-        return KDTree(centres_m, balanced_tree=False, compact_nodes=False)
 
     def text(self, column: str, building: Ints) -> Objects:
         """Return a text column for some buildings."""

@@ -102,11 +102,21 @@ def count_rings(polygons: Objects) -> tuple[Ints, Ints]:
 
 def _vertices(footprints: Objects) -> tuple[Floats, Floats, Ints, Ints]:
     """Return x, y and ring of each vertex, and each ring's building."""
-    oriented = shapely.orient_polygons(footprints)
-    ring_count, size = count_rings(oriented)
-    ring_building = np.repeat(np.arange(len(oriented)), ring_count)
-    x_m, y_m = shapely.get_coordinates(oriented).T
-    return x_m, y_m, np.repeat(np.arange(len(size)), size), ring_building
+    ring_count, size = count_rings(footprints)
+    ring, start = np.repeat(np.arange(len(size)), size), np.cumsum(size) - size
+    x_m, y_m = shapely.get_coordinates(footprints).T
+    # Outlines run anticlockwise, and holes clockwise. Shapely would build each polygon anew.
+    east_m, north_m = x_m - x_m[start][ring], y_m - y_m[start][ring]
+    twice_area = np.bincount(
+        ring[1:], east_m[:-1] * north_m[1:] - east_m[1:] * north_m[:-1], len(size)
+    )
+    is_outline = np.zeros(len(size), dtype=bool)
+    is_outline[np.cumsum(ring_count) - ring_count] = True
+    order = np.arange(len(ring))
+    order = np.where(
+        ((twice_area > 0) != is_outline)[ring], (2 * start + size - 1)[ring] - order, order
+    )
+    return x_m[order], y_m[order], ring, np.repeat(np.arange(len(footprints)), ring_count)
 
 
 def _from_sharpest(turn_rad: Floats, ring_start: Ints, ring_size: Ints) -> Ints:

@@ -71,7 +71,7 @@ class HubSettings(PointFile):
     """Base stations, small cells, or their sectors: one a row."""
 
     default_height_m: Number = about("For hubs with no height.", 8, ge=0, le=1000)
-    max_distance_m: Number = about("The farthest that a hub serves.", 2000, gt=0, le=100_000)
+    max_distance_m: Number = about("The longest clear line from a hub.", 2000, gt=0, le=100_000)
 
 
 class AreaSettings(Section):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import shapely
 
+from irsgeo import threads
 from irsgeo.errors import InputError
 from irsgeo.inputs.formats import geojson, json_stream, polygon_runs
-from irsgeo.inputs.parsing import cores
 from irsgeo.inputs.parsing.layer import POLYGON, Request
 from tests.inputs.samples import CITY, assert_is_city, box, collection, feature, house, point
 
@@ -72,6 +72,6 @@ def test_bad_json_among_the_coordinates_is_found_on_its_line(read):
 
 
 def test_work_in_halves_keeps_its_order(desk, monkeypatch):
-    monkeypatch.setattr(cores, "_WORTH_A_THREAD", 1)
-    assert cores.in_halves(np.subtract, np.arange(5), np.ones(5)).tolist() == [-1, 0, 1, 2, 3]
+    monkeypatch.setattr(threads, "_WORTH_A_THREAD", 1)
+    assert threads.in_halves(np.subtract, np.arange(5), np.ones(5)).tolist() == [-1, 0, 1, 2, 3]
     assert_is_city(desk.read().buildings)

@@ -277,7 +277,7 @@ def test_protection_that_one_bus_can_undo_is_named(east_m, warned):
 
 @pytest.mark.parametrize("name", ["helsinki", "budget", "paper"])
 def test_with_the_switches_off_a_released_scenario_gives_its_released_plan(name):
-    released = pd.read_csv(ROOT / "tests/stored/released_panels.csv").query("scenario == @name")
+    released = pd.read_csv(ROOT / "tests/planning/released_panels.csv").query("scenario == @name")
     scenario = irsgeo.load_scenario(
         ROOT / "scenarios" / f"{name}.toml", OFF | {"report.hints": False}
     )

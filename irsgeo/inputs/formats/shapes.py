@@ -16,9 +16,9 @@ import shapely
 from irsgeo.arrays import Floats, Ints, Objects
 from irsgeo.inputs.formats import polygon_runs
 from irsgeo.inputs.formats.polygon_runs import Polygons
-from irsgeo.inputs.parsing.cores import in_background
 from irsgeo.inputs.parsing.limits import MAX_NESTING
 from irsgeo.inputs.parsing.values import as_number
+from irsgeo.threads import in_background
 
 _BATCHES_AHEAD = 2
 

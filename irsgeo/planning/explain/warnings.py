@@ -69,14 +69,17 @@ def table_warnings(plan: PlanResult) -> list[Notice]:
     notices = [
         notice for code, what, ids in warned for notice in counted(code, what, ids, "warning")
     ]
-    prices = {"fixed_cost", "cost_per_element", "cost_per_height_m", "products"}
-    if plan.scenario.panels.model_dump(include=prices) == PanelSettings().model_dump(
-        include=prices
-    ):
-        notices.append(
-            Notice("placeholder_costs", "The prices in [panels] are placeholders, in no currency.")
-        )
-    return notices
+    return notices + _placeholders(plan.scenario.panels)
+
+
+def _placeholders(panels: PanelSettings) -> list[Notice]:
+    prices = {"fixed_cost", "cost_per_height_m"} | (
+        set() if panels.products else {"cost_per_element"}
+    )
+    if panels.model_dump(include=prices) != PanelSettings().model_dump(include=prices):
+        return []
+    which = "costs of mounting" if panels.products else "prices"
+    return [Notice("placeholder_costs", f"The {which} in [panels] are placeholders. Set your own.")]
 
 
 def _walls(survey: Survey, service: Service) -> list[Notice]:

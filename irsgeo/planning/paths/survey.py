@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects
 from irsgeo.geometry.columns import Columns, cut_columns
@@ -198,10 +199,14 @@ def nearest_a(free: FreeSurvey, demands: Demands) -> Ints:
         free.terminals,
     )
     if (is_free := a == ANY_HUB).any():
-        from scipy.spatial import KDTree
-
         hubs = terminals.hubs if len(terminals.hubs) else np.flatnonzero(terminals.kind == "hub")
-        a[is_free] = hubs[KDTree(xy_m[hubs]).query(xy_m[demands.b[is_free]])[1]]
+        # Sectors share a place, and the first of them stands for it.
+        hubs = hubs[np.sort(np.unique(xy_m[hubs], axis=0, return_index=True)[1])]
+        tree, ends = (
+            shapely.STRtree(shapely.points(xy_m[hubs])),
+            shapely.points(xy_m[demands.b[is_free]]),
+        )
+        a[is_free] = hubs[tree.query_nearest(ends, all_matches=False)[1]]
     return a
 
 

@@ -177,11 +177,16 @@ def _outside_data(
 ) -> tuple[Objects, Objects]:
     far, city = ~np.isfinite(x_m), scene.city
     if len(scene.buildings):
-        known = np.flatnonzero(~far)
-        # Most are near the middle of some building, which is far quicker to find out.
-        near = scene.centres.query(np.column_stack((x_m, y_m))[known], distance_upper_bound=cover_m)
-        radius_m = np.append(city.radius_m, 0)[near[1]]
-        unsure = known[near[0] + radius_m > cover_m]
+        known, corner = np.flatnonzero(~far), city.walls.ring_start
+        # Most share a cell of a coarse grid with some corner, which is far quicker to find out.
+        mine, built = (
+            np.floor(x / (cover_m / 1.5)) * 1e6 + np.floor(y / (cover_m / 1.5))
+            for x, y in (
+                (x_m[known], y_m[known]),
+                (city.walls.x0_m[corner], city.walls.y0_m[corner]),
+            )
+        )
+        unsure = known[~np.isin(mine, built)]
         far[unsure] = True
         points = shapely.points(x_m[unsure], y_m[unsure])
         far[unsure[city.tree.query_nearest(points, max_distance=cover_m)[0]]] = False
