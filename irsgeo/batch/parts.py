@@ -228,4 +228,14 @@ def _with_windows(part: Inputs, discs: list[tuple[Floats, float]], clear_m: floa
     def window(raster: Raster | None) -> Raster | None:
         return None if raster is None else raster.window((west, south, east, north))
 
-    return replace(part, ground=window(part.ground), canopy=window(part.canopy))
+    ground = window(part.ground)
+    if part.ground is not None and ground is not None and np.isnan(ground.values).all():
+        # Everything here is off the terrain, but the buildings must stand on some known cell.
+        row, column = np.unravel_index(
+            np.isfinite(part.ground.values).argmax(), part.ground.values.shape
+        )
+        x_m, y_m = (
+            float(at[0]) for at in part.ground.to_metres(np.array([column]), np.array([row]))
+        )
+        ground = part.ground.window((x_m, y_m, x_m, y_m))
+    return replace(part, ground=ground, canopy=window(part.canopy))

@@ -7,7 +7,9 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, Protocol, TypeVar
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 
 from irsgeo.batch.fingerprint import fingerprint
 from irsgeo.batch.outcomes import LOADS, Failed, Outcome, Panel, Planned
@@ -81,7 +83,9 @@ def run_task(task: Task) -> Planned | Failed:
         own = [one for one in own if one not in inputs.notices]
         notices = (*own, *inputs.notices, *[_OF_THE_CITY] * bool(inputs.notices))
         backdrop = replace(plan._backdrop, district=task.district)
-        plan = replace(plan, notices=notices, _backdrop=backdrop)
+        plan = replace(
+            plan, notices=notices, hubs=_own_hubs(plan, task.district), _backdrop=backdrop
+        )
         return Planned(_outcome(plan, own), plan_files(plan))
     except Exception as error:  # noqa: BLE001
         return failure_of(error)
@@ -120,6 +124,17 @@ def _with_existing(inputs: Inputs, borrowed: list[Panel]) -> Inputs:
     panels = panels[[*EXISTING_TYPES, "facade"]]
     existing = pd.concat([inputs.existing, panels]) if len(inputs.existing) else panels
     return replace(inputs, sites=sites, existing=existing)
+
+
+def _own_hubs(plan: Plan, district: DistrictView) -> gpd.GeoDataFrame:
+    """Leave out the hubs beyond the border that no result names, which would crowd the map."""
+    hubs = plan.hubs
+    if district.border is None:
+        return hubs
+    x_m, y_m = plan._backdrop.frame.to_metres(*hubs[["lon", "lat"]].to_numpy(float).T)
+    named = {*plan.links["a"], *plan.links["b"], *plan.paths["hub"], *plan.free_paths["hub"]}
+    is_own = (hubs["serves"] > 0) | hubs["id"].isin(named)
+    return hubs[is_own | shapely.intersects_xy(district.border, x_m, y_m)].reset_index(drop=True)
 
 
 def _outcome(plan: Plan, notices: list[Notice]) -> Outcome:

@@ -10,6 +10,7 @@ import irsgeo
 from irsgeo.batch.jobs import lay_out
 from irsgeo.batch.variants import variants_of
 from irsgeo.cli.batch import _show_batch
+from irsgeo.inputs import read_inputs
 from irsgeo.progress import silent
 from irsgeo.scenario.fields import flatten
 from tests.batch import towns
@@ -75,6 +76,7 @@ def test_idle_hubs_are_warned_of_once_and_the_inputs_notices_are_in_each_job(cus
     for district in ("West", "East"):
         found = {one["code"]: one["message"] for one in plan_of(out, district)["notices"]}
         assert "hub_sees_nothing" not in found
+        assert "idle" not in {hub["id"] for hub in plan_of(out, district)["hubs"]}
         assert found["default_heights"] == notices(whole)["default_heights"].message
 
 
@@ -188,3 +190,46 @@ def test_the_reach_is_swept_on_one_reading_where_nothing_was_cut_to_it(tmp_path)
     sweep = "batch.sweep.'sites.max_distance_m' = [40, 60]"
     file = write_town(tmp_path, sweep, buildings=boxes(SCREEN), terminals=links(across(0)))
     assert len({city.reading for city in lay_out(irsgeo.load_scenario(file), silent).cities}) == 1
+
+
+def test_streets_on_terrain_are_not_outdated_when_the_frame_moves(tmp_path):
+    towns.write_raster(tmp_path / "dem.tif", np.arange(3600).reshape(60, 60) / 99, -890, 890, 30)
+    streets = [[(-60, -30), (61, -30)], [(40, -70), (40, 33)], [(-50, -70), (-20, 21)]]
+
+    def run(*more):
+        file = write_town(
+            tmp_path,
+            "budget.max_cost = 0\nterrain.path = 'dem.tif'",
+            buildings=boxes(SCREEN, MIRROR, *more),
+            hubs=points(("hub", -10, 0, 5)),
+            area=layer(shapely.linestrings(streets)),
+        )
+        frame = read_inputs(irsgeo.load_scenario(file)).frame
+        return frame, "reused" in notices(irsgeo.run_batch(file, tmp_path / "out"))
+
+    (before, _), (after, is_reused) = run(), run(*map(screen, (3000, 3100, 3200)))
+    assert before != after
+    assert is_reused
+
+
+@pytest.mark.parametrize("hub", [("works", -25, 0, 5), ("indoors", 0, 0, 5), ("far", 9e5, 0, 5)])
+def test_what_lies_off_the_data_fails_no_job(tmp_path, hub):
+    ground = np.full((30, 200), 10.0)
+    ground[:, 100:] = np.nan
+    towns.write_raster(tmp_path / "dem.tif", ground, -400, 450, 30)
+    file = write_town(
+        tmp_path,
+        "terrain.path = 'dem.tif'\nreport.hints = false",
+        buildings=boxes(SCREEN, MIRROR, screen(5000)),
+        hubs=points(hub),
+        terminals=points(("near", 25, 0, 2), ("blank", 5020, 0, 2), ("abroad", -9e5, 0, 2)),
+        districts=strips([-100, 100, 6000], ["Near", "Blank"]),
+    )
+    result, whole = irsgeo.run_batch(file, tmp_path / "out"), irsgeo.plan(file).links
+    assert result.failures == {}
+    found = [
+        plan_of(tmp_path / "out", folder[5:])["links"][0] for folder in result.summary["folder"]
+    ]
+    assert {link["id"]: link["status"] for link in found} == dict(
+        whole[["id", "status"]].to_numpy()
+    )
