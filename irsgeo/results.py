@@ -72,6 +72,13 @@ class BudgetLine(NamedTuple):
     sign: int
 
 
+class Cause(NamedTuple):
+    """Why a link is not served, with no number or name; and the settings that could serve it."""
+
+    words: str
+    remedies: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class SolverReport:
     """How the solve ended.
@@ -116,6 +123,7 @@ class Backdrop:
         points: An area's points, or None: `x_m`, `y_m`, `size`, `threshold_db`, `free_sinr_db` and
             `sinr_db` (without and with the panels; NaN with no path), and, empty unless it is
             covered, `route`, `hub` and `panel`.
+        causes: By the id of each link that is not served.
         budget_lines: The terms of a link budget, in order. Each route has some of them.
         credit: Whose buildings these are; may be empty.
         files: The inputs, which no result may replace.
@@ -128,6 +136,7 @@ class Backdrop:
     facades: gpd.GeoDataFrame
     alternatives: pd.DataFrame
     points: pd.DataFrame | None
+    causes: Mapping[str, Cause]
     budget_lines: tuple[BudgetLine, ...]
     credit: str
     files: tuple[Path, ...]

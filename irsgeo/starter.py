@@ -1,6 +1,5 @@
 """The bundled city, and a scenario on it for users to start from."""
 
-import json
 import os
 import textwrap
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from irsgeo.errors import InputError
 from irsgeo.output import write_files
 from irsgeo.scenario import FORMAT_VERSION
-from irsgeo.scenario.loading import SECTIONS
+from irsgeo.scenario.loading import SECTIONS, as_toml
 from irsgeo.scenario.radio import EndRadio
 
 HELSINKI = Path(__file__).parent / "data" / "helsinki"
@@ -104,17 +103,17 @@ def init_scenario(folder: str | os.PathLike[str]) -> Path:
 
 
 def _commented_scenario(name: str) -> str:
-    lines = [_HEAD + f"name = {_toml(name or 'plan')}"]
+    lines = [_HEAD + f"name = {as_toml(name or 'plan')}"]
     for section, settings in SECTIONS.items():
         lines += ["", f"[{section}]", f"## {settings.__doc__}"]
         for key, field in settings.model_fields.items():
             about = str(field.description).replace("`", "")
             lines += ["", *textwrap.wrap(about, 100, initial_indent="## ", subsequent_indent="## ")]
             if chosen := (_FILES | RECOMMENDED).get(f"{section}.{key}"):
-                lines.append(f"{key} = {_toml(chosen)}")
+                lines.append(f"{key} = {as_toml(chosen)}")
             elif key not in _TABLES:
                 value = _example(section, key) if field.default is None else field.default
-                lines.append(f"# {key} = {_toml(value)}")
+                lines.append(f"# {key} = {as_toml(value)}")
             else:
                 lines += _TABLES[key]
     return "\n".join([*lines, "", f"## {EndRadio.__doc__}", *_TABLES["radios"]]) + "\n"
@@ -125,7 +124,3 @@ def _example(section: str, key: str) -> object:
         return key.removesuffix("_column")
     general = key.removeprefix("exclude_").removeprefix("links_")
     return _EXAMPLES.get(f"{section}.{key}", _EXAMPLES.get(general))
-
-
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)  # These few kinds of value read the same in both.

@@ -1,33 +1,39 @@
-"""Writes maps/demo.html and the README's picture: `python -m tools.refresh_demo`."""
+"""Writes maps/demo.html and the README's pictures: `python -m tools.refresh_demo`."""
 
+import io
+import tempfile
 from pathlib import Path
 
 from PIL import Image
 
 import irsgeo
+from irsgeo.starter import COVERAGE_SETTINGS, DEMO_SETTINGS
 from tests.browser import find_chromium, launched, settle, visit
 
-ROOT = Path(__file__).parents[1]
-PAGE, PICTURE = ROOT / "maps" / "demo.html", ROOT / "maps" / "demo.png"
-# The blocks around the railway station, where the plan is densest.
-VIEW = "map_plan.setView([60.17135, 24.9424], 16.68, { animate: false })"
+MAPS = Path(__file__).parents[1] / "maps"
+# The blocks around the railway station, where the plans are densest.
+VIEWS = {"demo": "[60.17135, 24.9424], 16.68", "coverage": "[60.1698, 24.9468], 15.9"}
 
 
 def main() -> None:
-    """Plan the demo, and photograph its page."""
-    scenario = irsgeo.load_scenario(ROOT / "scenarios" / "helsinki.toml", {"name": "Helsinki"})
-    PAGE.parent.mkdir(exist_ok=True)
-    irsgeo.plan(scenario).to_map().save(PAGE)
-    with launched(find_chromium()) as browser:
-        viewport = {"width": 1360, "height": 800}
-        seen = visit(browser, PAGE, viewport=viewport, device_scale_factor=1.5)
-        seen.page.evaluate(f"void {VIEW}")
-        settle(seen.page)
-        seen.page.screenshot(path=PICTURE)
-    assert seen.errors == seen.requests == []
-    with Image.open(PICTURE) as picture:
-        smaller = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
-    smaller.save(PICTURE, optimize=True)
+    """Plan both demos, and photograph their pages."""
+    streets = {key: value for key, value in DEMO_SETTINGS.items() if key != "terminals.path"}
+    settings = {
+        "demo": DEMO_SETTINGS | {"name": "Helsinki"},
+        "coverage": streets | COVERAGE_SETTINGS | {"name": "Helsinki's streets"},
+    }
+    with tempfile.TemporaryDirectory() as scratch, launched(find_chromium()) as browser:
+        for name, view in VIEWS.items():
+            page = (MAPS if name == "demo" else Path(scratch)) / f"{name}.html"
+            irsgeo.plan(irsgeo.load_scenario(None, settings[name])).to_map().save(page)
+            viewport = {"width": 1360, "height": 800}
+            seen = visit(browser, page, viewport=viewport, device_scale_factor=1.25)
+            seen.page.evaluate(f"void map_plan.setView({view}, {{ animate: false }})")
+            settle(seen.page)
+            assert seen.errors == seen.requests == []
+            with Image.open(io.BytesIO(seen.page.screenshot())) as picture:
+                smaller = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+            smaller.save(MAPS / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """What the terminal says of a plan, and of a comparison."""
 
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -135,8 +134,10 @@ def _hints(plan: "PlanResult") -> Lines:
 
 def _as_flags(hint: "Hint") -> str:
     """Write a hint's settings for a command line. Every shell takes double quotes."""
+    from irsgeo.scenario.loading import as_toml
+
     settings = (
-        f"{key}={value if isinstance(value, str) else json.dumps(value, separators=(',', ':'))}"
+        f"{key}={value if isinstance(value, str) else as_toml(value).replace(' ', '')}"
         for key, value in hint.set.items()
     )
     return " ".join(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Floats
+from irsgeo.arrays import Floats, Objects
 from irsgeo.errors import InputError
-from irsgeo.geometry.area import cut_area, open_ground
+from irsgeo.geometry.area import AreaPoints, cut_area, open_ground
 from irsgeo.geometry.city import building_bases_m
 from irsgeo.geometry.grid import Bounds
 from irsgeo.geometry.projection import EARTH_RADIUS_M
@@ -26,6 +26,7 @@ from irsgeo.scenario.surroundings import TerrainSettings
 
 # Panels stand off walls, and Fresnel zones are wide: both by less than this.
 _MARGIN_M = 20.0
+_OUTSKIRTS_M = 50.0
 
 
 def parts_in_reach(
@@ -59,7 +60,7 @@ def with_area(inputs: Inputs, area: Placed | None, scenario: Scenario) -> Inputs
         assert inputs.hubs is not None
         hubs_m = inputs.hubs[["x_m", "y_m"]].dropna().to_numpy(float)
         points = open_ground(hubs_m, scenario.sites.max_distance_m, footprints, spacing_m)
-        name, notices, files = "The ground around the hubs", [], []
+        name, notices, files = "The ground around the hubs", _beyond_town(points, footprints), []
     else:
         shapes, weights = area.table.geometry.to_numpy(), area.table["weight"].to_numpy(float)
         points = cut_area(shapes, weights, footprints, spacing_m)
@@ -89,6 +90,22 @@ def with_area(inputs: Inputs, area: Placed | None, scenario: Scenario) -> Inputs
         notices=(*inputs.notices, *notices),
         files=(*inputs.files, *files),
     )
+
+
+def _beyond_town(points: AreaPoints, footprints: Objects) -> list[Notice]:
+    """Warn of open ground past the last buildings, where a file may simply have been cut off."""
+    corners = shapely.multipoints(
+        shapely.bounds(footprints)[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2)
+    )
+    town = shapely.buffer(shapely.convex_hull(corners), _OUTSKIRTS_M)
+    beyond = ~shapely.contains_xy(town, points.x_m, points.y_m)
+    if beyond.sum() <= 0.02 * len(beyond):
+        return []
+    message = (
+        f"{beyond.mean():.0%} of the ground around the hubs lies past the last buildings of the "
+        "file, and is taken to be open. If the file is cut off there, give an area with --area."
+    )
+    return [Notice("area_beyond_buildings", message, "warning", int(beyond.sum()))]
 
 
 def with_trees(inputs: Inputs, trees: Placed | None) -> Inputs:
@@ -123,7 +140,14 @@ def with_rasters(inputs: Inputs, scenario: Scenario) -> tuple[Inputs, Terrain]:
     buildings = inputs.buildings
     if terrain.surface is not None:
         buildings = with_surface_heights(buildings, terrain, settings)
-        notices = [one for one in notices if one.code not in ("default_heights", "no_heights")]
+        outdated = ("default_heights", "no_heights")
+        notices = [
+            replace(one, message=f"Before terrain.surface is used: {one.message}")
+            if one.code == "heights"
+            else one
+            for one in notices
+            if one.code not in outdated
+        ]
         notices += _surface_notices(buildings, scenario.buildings.default_height_m)
     return replace(
         inputs,

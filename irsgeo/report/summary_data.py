@@ -1,6 +1,5 @@
 """What the page's totals and its printed document are told of a plan. See assets/summary.js."""
 
-import json
 from dataclasses import asdict
 from typing import Any
 
@@ -9,6 +8,7 @@ from irsgeo.report.causes import unserved_groups
 from irsgeo.report.omissions import omissions_of
 from irsgeo.report.values import plain, records
 from irsgeo.results import Hint, PlanResult
+from irsgeo.scenario.loading import as_toml
 
 
 def summary_data(plan: PlanResult) -> Any:
@@ -30,7 +30,7 @@ def summary_data(plan: PlanResult) -> Any:
             "omissions": [omission._asdict() for omission in omissions_of(plan)],
             "products": [one.model_dump() for one in plan.scenario.panels.products],
             "materials": records(plan.materials),
-            "unserved": unserved_groups(links),
+            "unserved": unserved_groups(plan),
         }
     )
 
@@ -38,14 +38,7 @@ def summary_data(plan: PlanResult) -> Any:
 def _hint(hint: Hint) -> dict[str, Any]:
     return {
         "what": hint.what,
-        "settings": [f"{key} = {json.dumps(_short(value))}" for key, value in hint.set.items()],
+        "settings": [f"{key} = {as_toml(value)}" for key, value in hint.set.items()],
         "gained": hint.coverage_gained,
         "saved": hint.cost_saved,
     }
-
-
-def _short(value: object) -> object:
-    """Drop the `.0` of whole numbers, as reasons do."""
-    if isinstance(value, list):
-        return [_short(one) for one in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value

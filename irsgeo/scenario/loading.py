@@ -1,6 +1,7 @@
 """Scenarios from TOML files and `section.key` overrides, with errors in one line."""
 
 import difflib
+import json
 import os
 import re
 import tomllib
@@ -111,6 +112,14 @@ def parse_override(text: str) -> tuple[str, Any]:
         if is_list or (value.startswith("[") and value.endswith("]")):  # The shell ate the quotes.
             return key, [parse_override(f"item={item}")[1] for item in _items(value)]
         return key, value
+
+
+def as_toml(value: object) -> str:
+    """Write a setting's value as a user would: whole numbers have no `.0`."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_toml, value))}]"
+    is_whole = isinstance(value, float) and value.is_integer()
+    return f"{value:.0f}" if is_whole else json.dumps(value, ensure_ascii=False)
 
 
 def input_files(scenario: Scenario) -> tuple[Path, ...]:

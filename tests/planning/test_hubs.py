@@ -336,3 +336,12 @@ def test_a_street_is_covered_in_metres_and_evaluated_and_compared():
 def test_a_question_with_no_answer_is_refused(sources, overrides, message):
     with pytest.raises(irsgeo.InputError, match=message):
         irsgeo.plan(quick(**overrides), buildings=TOWN, **sources)
+
+
+def test_hubs_alone_cover_the_open_ground_and_warn_of_what_lies_past_the_buildings():
+    plan = irsgeo.plan(
+        quick(sites__max_distance_m=150, area__spacing_m=10), buildings=TOWN, hubs=HUB
+    )
+    assert plan.coverage.total == pytest.approx(math.pi * 150**2 - 160 - 600, rel=0.02)
+    assert plan.coverage.without_panels < plan.coverage.with_panels < plan.coverage.total
+    assert "area_beyond_buildings" in codes(plan)

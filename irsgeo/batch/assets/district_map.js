@@ -69,7 +69,7 @@ export class DistrictMap {
   addControls() {
     map.attributionControl.remove();
     const credit = L.control.attribution({ prefix: "Planned with irsgeo · Leaflet" }).addTo(map);
-    if (data.credit) credit.addAttribution(el("span", {}, `Buildings: ${data.credit}`).innerHTML);
+    if (data.credit) credit.addAttribution(el("span", {}, `Data: ${data.credit}`).innerHTML);
     if (data.basemap) L.tileLayer(data.basemap.url, { ...data.basemap.options, maxZoom: 22 }).addTo(map);
     L.control.scale({ imperial: false, maxWidth: 100 }).addTo(map);
     L.control.zoom().addTo(map);

@@ -45,7 +45,8 @@ def assemble(
     blocker = _blockers(survey, service[shown])
     facts = Evidence(survey, scenario, built, service, margin_db, blocker, ranked, tried, solver)
     paths = tables.listed_paths(survey, built, scenario.solve.objective)
-    links = tables.link_table(facts, {} if survey.is_area else diagnose(facts), paths)
+    diagnoses = {} if survey.is_area else diagnose(facts)
+    links = tables.link_table(facts, diagnoses, paths)
     panels = tables.panel_table(survey, built, service, paths)
     cost = float(panels["cost"].sum())
     plan = PlanResult(
@@ -70,7 +71,7 @@ def assemble(
         hubs=tables.hub_table(survey, service),
         sites=tables.site_table(survey),
         materials=tables.bill_of_materials(survey, built),
-        _backdrop=backdrop_of(facts),
+        _backdrop=backdrop_of(facts, diagnoses),
     )
     return replace(plan, notices=(*plan.notices, *table_warnings(plan)))
 

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from irsgeo.planning.explain.reasons import Evidence
+from irsgeo.planning.explain.reasons import Diagnosis, Evidence
 from irsgeo.planning.explain.tables import fields_of
 from irsgeo.planning.paths.budget import TERMS
 from irsgeo.planning.paths.survey import Survey
@@ -14,7 +14,7 @@ from irsgeo.radio.shares import spare_db
 from irsgeo.results import Backdrop, BudgetLine
 
 
-def backdrop_of(facts: Evidence) -> Backdrop:
+def backdrop_of(facts: Evidence, diagnoses: dict[int, Diagnosis]) -> Backdrop:
     """Gather it."""
     survey = facts.survey
     return Backdrop(
@@ -24,6 +24,7 @@ def backdrop_of(facts: Evidence) -> Backdrop:
         facades=_facades(survey, facts.built.panels),
         alternatives=_alternatives(facts),
         points=_points(facts) if survey.is_area else None,
+        causes={survey.demands.id[link]: one.cause for link, one in diagnoses.items()},
         budget_lines=tuple(BudgetLine(term.name, term.label, term.sign) for term in TERMS),
         credit=survey.inputs.credit,
         files=survey.inputs.files,

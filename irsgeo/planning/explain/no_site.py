@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from irsgeo.arrays import Bools, Ints, first_in_group
+from irsgeo.planning.explain.obstacles import Fault
 from irsgeo.planning.explain.ranking import rank_paths
 from irsgeo.planning.paths.checks import SITE_CHECKS, TRACED_CHECKS, Check, Screening
 from irsgeo.planning.paths.panel_paths import UsablePaths, panel_paths
@@ -12,10 +13,10 @@ from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.scene.demands import ANY_HUB
 
 _CHECKS = (*SITE_CHECKS, *TRACED_CHECKS)
-_NO_USE = " No single rule stands in the way: it would stay unserved without that one."
+_NO_USE = " Allowing that would not be enough to serve it."
 
 
-def no_site_reasons(survey: Survey, wanted: Ints, a: Ints) -> dict[int, str]:
+def no_site_reasons(survey: Survey, wanted: Ints, a: Ints) -> dict[int, Fault]:
     """Explain demands that have no usable path. `a` holds every demand's end or nearest hub."""
     common, tracer = survey.common, survey.tracer
     seen = common.in_sight(common.meetings[np.isin(common.meetings.demand, wanted)])
@@ -42,25 +43,19 @@ def no_site_reasons(survey: Survey, wanted: Ints, a: Ints) -> dict[int, str]:
             (one for one in liftable if demand in liftable[one]), default=failed[rows].max()
         )
         check, last = _CHECKS[index], rows[failed[rows] == index]
-        if check.rule is not None and demand in liftable.get(index, {}):
-            fault = (
-                check.rule(replace(screening, paths=screening.paths[liftable[index][demand]])) + "."
-            )
-        else:
-            names = (
-                replace(screening, paths=paths[last[:50]]).buildings()
-                if "{b" in check.cause
-                else ""
-            )
-            smallest = common.sites.min_elements[paths.site[last]].min()
-            fault = (
-                check.cause.format(smallest=smallest, buildings=names)
-                + "."
-                + _NO_USE * bool(check.rule)
-            )
-        reasons[demand] = (
-            _counted(len(set(place[rows].tolist())), len(set(place[last].tolist()))) + fault
+        deciding = liftable.get(index, {}).get(demand)
+        failing = replace(
+            screening, paths=screening.paths[last[:50] if deciding is None else deciding]
         )
+        if check.rule is not None and deciding is not None:
+            fault = f"{check.rule(failing)}."
+        elif check.detail is not None:
+            fault = f"{check.cause}{check.detail(failing)}."
+        else:
+            fault = f"{check.cause}.{_NO_USE * bool(check.rule)}"
+        counts = (len(set(place[some].tolist())) for some in (rows, last))
+        kind = f"The sites that both ends see have {check.cause}."
+        reasons[demand] = Fault(kind, _counted(*counts) + fault)
     return reasons
 
 
@@ -92,26 +87,27 @@ def _counted(seen: int, failing: int) -> str:
     return f"{start}. Of these, {failing:,} {verbs[0]} the earlier checks, but {verbs[1]} "
 
 
-def _unseen(survey: Survey, unseen: Ints, a: Ints) -> dict[int, str]:
+def _unseen(survey: Survey, unseen: Ints, a: Ints) -> dict[int, Fault]:
     """Explain the demands whose terminals see no site in common."""
     terminals, reach_m, b = survey.terminals, survey.rules.placing.max_distance_m, survey.demands.b
     seen = np.bincount(survey.sight.terminal, minlength=len(terminals))
     apart_m = np.linalg.norm(survey.tracer.xyz_m[a] - survey.tracer.xyz_m[b], axis=1)
     places = "spots on walls" if survey.inputs.sites is None else "of your sites"
 
-    def reason(one: int) -> str:
+    def reason(one: int) -> Fault:
+        kind = "No place for a panel is in sight of both ends."
         if survey.demands.a[one] != ANY_HUB:
             if apart_m[one] > 2 * reach_m:
-                hops = f"two hops of {reach_m:g} m"
-                return f"The terminals are {apart_m[one]:,.0f} m apart, more than {hops}."
-            return (
-                f"No site is in sight of both terminals. Terminal {terminals.id[a[one]]} sees "
-                f"{seen[a[one]]:,} {places} and terminal {terminals.id[b[one]]} "
-                f"sees {seen[b[one]]:,}."
-            )
+                apart = f"{apart_m[one]:,.0f} m apart, more than two hops of {reach_m:g} m"
+                return Fault(
+                    "The ends are more than two hops apart.", f"The terminals are {apart}."
+                )
+            views = f"{terminals.id[a[one]]} sees {seen[a[one]]:,} {places} and terminal "
+            views += f"{terminals.id[b[one]]} sees {seen[b[one]]:,}"
+            return Fault(kind, f"No site is in sight of both terminals. Terminal {views}.")
         if len(terminals.hubs) == 0:
-            return "No hub can be used: each is indoors, or outside the data."
+            return Fault("No hub can be used.", "Each hub is indoors, or outside the data.")
         nearest = f"The nearest hub, {terminals.id[a[one]]}, is {apart_m[one]:,.0f} m away."
-        return f"No site is in sight of both it and a hub. {nearest}"
+        return Fault(kind, f"No site is in sight of both it and a hub. {nearest}")
 
     return {one: reason(one) for one in unseen.tolist()}

@@ -1,5 +1,7 @@
 """Sentences on what a path loses, and on what stands in a straight line's way."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from irsgeo.arrays import Ints
@@ -10,6 +12,13 @@ from irsgeo.planning.paths.tracer import Tracer
 
 # Smaller losses are in the budget, but not worth a sentence.
 _WORTH_SAYING_DB = 0.5
+
+
+class Fault(NamedTuple):
+    """What is wrong: its `kind`, which has no number or name, and the `text` for one link."""
+
+    kind: str
+    text: str
 
 
 def decibels(value: float) -> str:
@@ -37,31 +46,27 @@ def losses_on_the_way(tracer: Tracer, paths: Paths) -> list[str]:
     return sentences
 
 
-def line_faults(survey: Survey, wanted: Ints, a: Ints) -> dict[int, str]:
+def line_faults(survey: Survey, wanted: Ints, a: Ints) -> dict[int, Fault]:
     """Say why the straight line fails, where that is not simply a building."""
     tracer, demands = survey.tracer, survey.demands
     weak = survey.lines[np.isin(survey.lines.demand, wanted)]
     short_db = tracer.needed_db(demands)[weak.demand] - tracer.budget(weak).sinr_db
-    faults = {
-        demand: f"Its line is clear, but {decibels(by_db)} too weak.{losses} "
-        for demand, by_db, losses in zip(
-            weak.demand.tolist(), short_db, losses_on_the_way(tracer, weak), strict=True
-        )
-        if by_db > 0
-    }
+    losses, faults = losses_on_the_way(tracer, weak), {}
+    for row in np.flatnonzero(short_db > 0):
+        kind = "Trees weaken the line." if weak.met.foliage_m[row] else "The line is too weak."
+        text = f"Its line is clear, but {decibels(short_db[row])} too weak.{losses[row]}"
+        faults[int(weak.demand[row])] = Fault(kind, text)
     rest = np.setdiff1d(wanted, weak.demand)
     rest = rest[survey.terminals.status[a[rest]] == ""]
     lines = tracer.trace(tracer.lines(rest, a[rest], demands.b[rest]))
     depth_m, at = depth_in_ground_m(survey.scene.city, lines.points_m[:, 0], lines.points_m[:, 1])
     for row in np.flatnonzero(depth_m > 0):
-        faults[int(rest[row])] = (
-            f"A hill rises {depth_m[row]:.3g} m above its line, "
-            f"{at[row] * lines.length_m[row]:,.0f} m "
-            f"from {survey.terminals.id[lines.a[row]]}. "
-        )
+        where = f"{at[row] * lines.length_m[row]:,.0f} m from {survey.terminals.id[lines.a[row]]}"
+        text = f"A hill rises {max(round(depth_m[row], 1), 0.1):g} m above its line, {where}."
+        faults[int(rest[row])] = Fault("A hill is in the way.", text)
     for row in np.flatnonzero(lines.met.is_clear & ~tracer.is_usable(lines)):
-        faults[int(rest[row])] = (
-            f"Its line clears an obstacle by only {lines.met.clearance_m[row]:.2f} m, under the "
-            f"{tracer.scenario.sites.min_clearance_m:g} m asked for. "
-        )
+        asked = f"the {tracer.scenario.sites.min_clearance_m:g} m asked for"
+        gap_m = lines.met.clearance_m[row]
+        text = f"Its line clears an obstacle by only {gap_m:.2f} m, under {asked}."
+        faults[int(rest[row])] = Fault("The line grazes an obstacle.", text)
     return faults

@@ -1,6 +1,5 @@
 """Why a link is not served, in a planner's words."""
 
-import json
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.assess.service import Service
 from irsgeo.planning.explain.hints import Attempt
 from irsgeo.planning.explain.no_site import no_site_reasons
-from irsgeo.planning.explain.obstacles import decibels, line_faults, losses_on_the_way
+from irsgeo.planning.explain.obstacles import Fault, decibels, line_faults, losses_on_the_way
 from irsgeo.planning.explain.ranking import RankedPaths
 from irsgeo.planning.explain.upgrades import Upgrade, places_of, upgrades
 from irsgeo.planning.paths.panel_paths import panel_paths
@@ -23,9 +22,17 @@ from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.problem.selection import limits_of
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.radio.shares import LEAST_SHARE, TARGET_TOLERANCE, size_needed, spare_db
-from irsgeo.results import SolverReport
+from irsgeo.results import Cause, SolverReport
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.fields import MAX_ELEMENTS
+from irsgeo.scenario.loading import as_toml
+
+# The causes of the demands that were set aside before any site was sought.
+_SET_ASIDE = {
+    "terminal_indoors": "An end is inside a building.",
+    "outside_data": "An end is outside the data.",
+    "below_target": "The rate wanted is more than the channel carries.",
+}
 
 
 class Diagnosis(NamedTuple):
@@ -33,8 +40,14 @@ class Diagnosis(NamedTuple):
 
     status: str
     reason: str
+    cause: Cause
     margin_db: float = math.nan
     assumed_height: bool = False
+
+    @staticmethod
+    def of(status: str, fault: Fault) -> "Diagnosis":
+        """Start one from a fault."""
+        return Diagnosis(status, fault.text, Cause(fault.kind))
 
 
 @dataclass(frozen=True)
@@ -59,7 +72,7 @@ class Evidence:
 
 
 def diagnose(facts: Evidence) -> dict[int, Diagnosis]:
-    """Judge every planned link that is not served."""
+    """Judge every link that is not served."""
     built, planned = facts.built, facts.survey.demands.planned
     unserved = planned[~built.served[planned]]
     ranked = facts.ranked[np.isin(facts.ranked.demand, unserved)]
@@ -71,13 +84,14 @@ def diagnose(facts: Evidence) -> dict[int, Diagnosis]:
     def judge(link: int) -> Diagnosis:
         has_path = built.has_path[link]
         if has_path and (facts.scenario.solve.objective == "min-outage" or link not in short):
-            return Diagnosis("below_target", _panels_fall_short(facts, link, ways.get(link)))
+            return Diagnosis.of("below_target", _panels_fall_short(facts, link, ways.get(link)))
         if link not in short:
-            return Diagnosis("no_common_facade", no_site[link])
+            return Diagnosis.of("no_common_facade", no_site[link])
         if link in ways:
-            diagnosis = Diagnosis("not_selected", _left_out(facts, ways[link]))
+            diagnosis = Diagnosis.of("not_selected", _left_out(facts, ways[link]))
         elif in_reach[link]:
-            diagnosis = Diagnosis("not_selected", _facades_full(facts, link, ranked))
+            kind = Cause("The facades that would do already carry other panels.")
+            diagnosis = Diagnosis("not_selected", _facades_full(facts, link, ranked), kind)
         else:
             diagnosis = short[link]
         # Its margin is that of the panels that happen to be in its sight, so say which is which.
@@ -88,45 +102,40 @@ def diagnose(facts: Evidence) -> dict[int, Diagnosis]:
 
     found = {link: judge(link) for link in unserved.tolist()}
     found |= _with_doubt(found, facts)
-    faults = line_faults(facts.survey, unserved, facts.service.a)
-    return {
-        link: one._replace(
-            reason=faults.get(link, "") + one.reason + _remedies(facts, link, one.status)
+    for link, line in line_faults(facts.survey, unserved, facts.service.a).items():
+        reason, words = (
+            f"{line.text} {found[link].reason}",
+            f"{line.kind} {found[link].cause.words}",
         )
-        for link, one in found.items()
+        found[link] = found[link]._replace(reason=reason, cause=Cause(words))
+    said = [
+        " and ".join(f"{key} = {as_toml(value)}" for key, value in attempt.change.settings.items())
+        for attempt in facts.attempts
+    ]
+    demands = facts.survey.demands
+    return {link: _with_remedies(one, link, facts, said) for link, one in found.items()} | {
+        link: Diagnosis(status, demands.reason[link], Cause(_SET_ASIDE[status]))
+        for link, status in enumerate(demands.status)
+        if status in _SET_ASIDE
     }
 
 
-def _remedies(facts: Evidence, link: int, status: str) -> str:
-    """Name the changes under which a plan at hand serves a link."""
+def _with_remedies(found: Diagnosis, link: int, facts: Evidence, said: list[str]) -> Diagnosis:
+    """Name the changes under which a plan at hand serves a link. `said` words each attempt."""
     free, by_panel, is_sure = [], [], True
     is_limited = limits_of(facts.scenario.budget) != Limits()
-    for attempt in facts.attempts:
-        settings = attempt.change.settings
-        said = " and ".join(
-            f"{key} = {json.dumps(_short(value))}" for key, value in settings.items()
-        )
+    for attempt, change in zip(facts.attempts, said, strict=True):
+        helps = (attempt.in_reach if is_limited else attempt.covered)[link]
         if attempt.free[link]:
-            free.append(said)
-        elif (
-            status != "not_selected" and (attempt.in_reach if is_limited else attempt.covered)[link]
-        ):
-            by_panel.append(said)
+            free.append(change)
+        elif helps and found.status != "not_selected":
+            by_panel.append(change)
             is_sure &= attempt.is_best
-    unsure = "could serve it, budget and other links allowing"
-    sentences = [f" With {said}, a bare wall would serve it." for said in free]
+    reason = found.reason + "".join(f" With {one}, a bare wall would serve it." for one in free)
     if by_panel:
-        sentences.append(
-            f" With {', or '.join(by_panel)}, a panel {'would serve it' if is_sure else unsure}."
-        )
-    return "".join(sentences)
-
-
-def _short(value: object) -> object:
-    """Drop the `.0` of whole numbers."""
-    if isinstance(value, list):
-        return [_short(one) for one in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+        serves = "would serve it" if is_sure else "could serve it, budget and other links allowing"
+        reason += f" With {', or '.join(by_panel)}, a panel {serves}."
+    return found._replace(reason=reason, cause=Cause(found.cause.words, (*free, *by_panel)))
 
 
 def _with_doubt(found: dict[int, Diagnosis], facts: Evidence) -> dict[int, Diagnosis]:
@@ -170,14 +179,18 @@ def _shortfalls(facts: Evidence, ranked: RankedPaths) -> dict[int, Diagnosis]:
     found = {}
     for row, one in enumerate(link.tolist()):
         if np.isnan(margins_db[row]):
+            kind = "There are too few separate paths to allow for blockage."
             reason = _too_few_paths(log_target[row], blockage, slots[one])
         else:
+            kind = "The largest panel at the best site is too weak."
             reason = (
                 f"The best site, {places[row]}, is {decibels(-margins_db[row])} short at its "
                 f"largest size of {elements[row]:,} elements.{losses[row]} "
                 + _size_that_would_do(needed[row], elements[row], room_m[row], facts.scenario)
             )
-        found[one] = Diagnosis("below_target", reason, margins_db[row], bool(assumed[row]))
+        found[one] = Diagnosis(
+            "below_target", reason, Cause(kind), margins_db[row], bool(assumed[row])
+        )
     return found
 
 
@@ -207,7 +220,7 @@ def _too_few_paths(log_target: float, blockage: float, slots: int) -> str:
     )
 
 
-def _panels_fall_short(facts: Evidence, link: int, way: Upgrade | None) -> str:
+def _panels_fall_short(facts: Evidence, link: int, way: Upgrade | None) -> Fault:
     log10_outage, margin = (
         facts.built.log_outage[link] / np.log(10),
         facts.margin_db[link],
@@ -217,10 +230,13 @@ def _panels_fall_short(facts: Evidence, link: int, way: Upgrade | None) -> str:
     reached = (
         f"Its panels give an outage of {10**log10_outage:.2g}, {short}; the target is {target:g}."
     )
-    return f"{reached} {_left_out(facts, way)}" if way else reached
+    if way is None:
+        return Fault("The panels in reach miss the target.", reached)
+    kind, offer = _left_out(facts, way)
+    return Fault(kind, f"{reached} {offer}")
 
 
-def _left_out(facts: Evidence, way: Upgrade) -> str:
+def _left_out(facts: Evidence, way: Upgrade) -> Fault:
     if way.panels == 0:
         offer = (
             f"{way.elements:,} more elements on {way.where} would serve it, for {amount(way.cost)}"
@@ -235,13 +251,16 @@ def _left_out(facts: Evidence, way: Upgrade) -> str:
             f"{way.panels} more panels, of up to {way.elements:,} elements in all, would serve it, "
             f"for up to {amount(way.cost)}"
         )
-    return f"{offer}, but {_obstacle(facts, way)}."
+    exceeded = _limits_exceeded(facts, way)
+    obstacle = " and ".join(exceeded) or _why_not_chosen(facts)
+    kind = "the budget does not reach" if exceeded else "the plan leaves it out"
+    return Fault(f"A panel would do, but {kind}.", f"{offer}, but {obstacle}.")
 
 
-def _obstacle(facts: Evidence, way: Upgrade) -> str:
+def _limits_exceeded(facts: Evidence, way: Upgrade) -> list[str]:
     new = facts.built.panels[~facts.built.panels.existing]
-    limits, solver = limits_of(facts.scenario.budget), facts.solver
-    exceeded = [
+    limits = limits_of(facts.scenario.budget)
+    return [
         f"only {amount(limit - spent)} of budget.{name} ({amount(limit)}) is left"
         if limit > spent
         else f"budget.{name} ({amount(limit)}) is used up"
@@ -252,8 +271,10 @@ def _obstacle(facts: Evidence, way: Upgrade) -> str:
         )
         if spent + more > (limit := getattr(limits, name)) and more > 0
     ]
-    if exceeded:
-        return " and ".join(exceeded)
+
+
+def _why_not_chosen(facts: Evidence) -> str:
+    solver = facts.solver
     if solver.algorithm == "evaluate":
         return "that is not among the panels given"
     if facts.scenario.radio.outage != "exact":

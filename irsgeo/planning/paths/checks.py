@@ -49,11 +49,13 @@ class Check(NamedTuple):
         excess: By how much each path fails; it passes with 0 or less.
         cause: What is wrong, with no word of what to change.
         rule: The same for one path or more that would serve, naming the rule that stops them.
+        detail: What follows the cause, for a check that is no rule.
     """
 
     excess: Callable[[Screening], Floats | Bools]
     cause: str
     rule: Callable[[Screening], str] | None = None
+    detail: Callable[[Screening], str] | None = None
 
 
 def _lacks_room(of: Screening) -> Bools:
@@ -85,8 +87,11 @@ def _listed(names: list[str]) -> str:
 
 _NO_ROOM = Check(
     _lacks_room,
-    "no room for the smallest panel ({smallest:,} elements): the wall is too narrow, too near its "
-    "roof, behind a neighbour, or open under a raised part",
+    "no room for the smallest panel",
+    detail=lambda of: (
+        f" ({of.sites.min_elements[of.site].min():,} elements): the wall is too narrow, too near "
+        "its roof, behind a neighbour, or open under a raised part"
+    ),
 )
 _SLIVER = Check(
     lambda of: of.rules.wall_shortfall_m(of.sites.facade[of.site]),
@@ -134,7 +139,8 @@ _FORBIDDEN = Check(
 )
 _NO_SIZE = Check(
     lambda of: ~of.sites.size_allowed[of.site],
-    "no allowed size: on {buildings}, the limits on elements leave no panel that can be built",
+    "no allowed size",
+    detail=lambda of: f": on {of.buildings()}, the limits on elements leave no panel to build",
 )
 _EXCLUDED = Check(
     lambda of: of.sites.exclusion[of.site] != "",

@@ -43,8 +43,15 @@ def _survey(
         inputs, Tracer(scene, terminals, scenario), demands, progress, known
     )
     free = survey_free_paths(inputs, tracer, demands, progress, report=earlier is None)
+    # An antenna on a roof did not get the default height after all.
+    on_roofs = (tracer.terminals.mount == "roof").sum()
+    read = (
+        one
+        for one in inputs.notices
+        if one.code != "default_terminal_heights" or one.count > on_roofs
+    )
     notices = (
-        *inputs.notices,
+        *read,
         *placing,
         *moving,
         *listing,

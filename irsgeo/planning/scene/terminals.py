@@ -135,8 +135,10 @@ def unusable_notices(terminals: Terminals, scene: Scene) -> list[Notice]:
     """Warn of hubs indoors, and of antennas that the data tells nothing about."""
     named = terminals[terminals.kind != "point"]
     outside = named[named.status == "outside_data"]
-    what = "Terminals far from every building" + " or off the terrain" * (
-        scene.city.ground is not None
+    what = (
+        ("Terminals or hubs" if (outside.kind == "hub").any() else "Terminals")
+        + " far from every building"
+        + " or off the terrain" * (scene.city.ground is not None)
     )
     if len(outside) == len(named) > 0:
         what = (

@@ -67,7 +67,7 @@ export function addControls(showWholePlan) {
   const credit = L.control.attribution({ prefix: "Planned with irsgeo · Leaflet" });
   map.attributionControl.remove();
   credit.addTo(map);
-  if (data.credit) credit.addAttribution(el("span", {}, `Buildings: ${data.credit}`).innerHTML);
+  if (data.credit) credit.addAttribution(el("span", {}, `Data: ${data.credit}`).innerHTML);
   if (data.basemap)
     L.tileLayer(data.basemap.url, { ...data.basemap.options, maxZoom: PACKED_ZOOM }).addTo(map);
   L.control.scale({ imperial: false, maxWidth: 120 }).addTo(map);
