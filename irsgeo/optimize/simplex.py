@@ -15,6 +15,9 @@ from irsgeo.optimize.running import run
 # Most solves are so brief that they need no second thread for Ctrl-C's sake.
 _BRIEF_ENTRIES = 500_000
 _BRIEF_ITERATIONS = 300
+_PRICES = 6
+# In a scaled row, whose largest entry is about 1.
+_NEARLY_MET = 8
 _UNLIMITED = 2**31 - 1
 _Status = highspy.HighsModelStatus
 
@@ -89,16 +92,28 @@ class Simplex:
     def warm_up(self, row: int, price: float, deadline: float) -> None:
         """Find a basis near the optimum, from a guess at the dual of a row that binds.
 
-        Where most variables cost nothing, the dual simplex wanders among ties. With the row's
-        price in the objective, it takes a fifth of the time, and all but the row is local.
+        Where most variables cost nothing, the dual simplex wanders among ties, and a row over all
+        of them makes each step slow. So the row goes into the objective at that price, which is
+        corrected until the row is nearly met.
         """
         highs, columns, upper = self._highs, np.arange(len(self._cost)), self._row_upper[row]
+        entries = self._matrix[[row]].toarray()[0]
         price *= self._cost_scale / self._row_scale[row]
-        cost = self._cost + price * self._matrix[[row]].toarray()[0]
-        highs.changeColsCost(len(columns), columns, cost)
-        for bounds in ((-np.inf, np.inf), (upper, upper)):
-            highs.changeRowBounds(row, *bounds)
-            self._run(math.inf, deadline)
+        too_low, too_high = 0.0, math.inf
+        highs.changeRowBounds(row, -np.inf, np.inf)
+        for _ in range(_PRICES):
+            highs.changeColsCost(len(columns), columns, self._cost + price * entries)
+            if self._run(math.inf, deadline) != _Status.kOptimal:
+                break
+            used = float(entries @ highs.getSolution().col_value)
+            if abs(used - upper) <= _NEARLY_MET:
+                break
+            too_low, too_high = (price, too_high) if used > upper else (too_low, price)
+            price *= min(max(used / upper, 0.7), 1.4) ** 3 if upper else 2
+            if not too_low < price < too_high:
+                price = math.sqrt(too_low * too_high)
+        highs.changeRowBounds(row, upper, upper)
+        self._run(math.inf, deadline)
         highs.changeRowBounds(row, self._row_lower[row], upper)
         highs.changeColsCost(len(columns), columns, self._cost)
 
