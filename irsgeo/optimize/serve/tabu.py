@@ -14,7 +14,7 @@ from irsgeo.optimize.serve.model import FULL, Model
 
 # What a link that is nearly served counts for.
 _CREDIT = 0.3
-_MOST_REST_STEPS = 12
+_MOST_REST_STEPS = 6
 
 
 def tabu_search(
