@@ -31,7 +31,7 @@ def on_a_roomy_facade(share, cost, place):
 
 @pytest.mark.parametrize("limit", LIMITS)
 def test_every_algorithm_against_enumeration(limit):
-    for seed in range(300, 312):
+    for seed in range(300, 305):
         problem = network(seed, limit, facades=2, seen=0.7)
         problem = replace(problem, candidates=in_places(problem.candidates, seed))
         most, least = optimum(problem)

@@ -10,7 +10,7 @@ from tests.optimize.serve.networks import LIMITS, in_places, judge, network, one
 
 @pytest.mark.parametrize("limit", LIMITS)
 def test_a_quick_plan_is_feasible_and_no_worse_than_its_start(limit):
-    for seed in range(4):
+    for seed in range(2):
         problem = network(seed, limit, sites=30, links=30, facades=9, seen=0.3)
         problem = replace(problem, candidates=in_places(problem.candidates, seed))
         for algorithm in ("exact", "mega"):

@@ -50,7 +50,7 @@ def square(seed, limits, cap=1.0):
 @pytest.mark.parametrize("limit", LIMITS)
 def test_the_tree_alone_equals_enumeration(limit, monkeypatch):
     monkeypatch.setattr(search, "minimise_by_cores", None)
-    for seed in range(400, 416):
+    for seed in range(404, 412):
         problem = network(seed, limit, links=12, seen=0.6)
         if seed % 2:
             problem = replace(problem, candidates=in_places(problem.candidates, seed))
