@@ -174,16 +174,23 @@ def test_hubs_that_their_neighbours_hide_are_left_out_with_all_between(tmp_path)
         buildings=boxes(
             ("home", 0, 20, 10, 30, 9),
             ("north hut", 20, 1500, 30, 1510, 3),
-            ("tree line", -20, 700, -3, 710, 30),
+            ("grazed", -20, 700, -3, 710, 30),
             ("tower", 1450, 250, 1470, 350, 30),
+            ("fence", -20, -60, 20, -50, 30),
             *houses,
         ),
-        hubs=points(("hidden", 1500, 300, 8), ("seen", 0, 1400, 8), ("too far", 30, 2100, 50)),
+        hubs=points(
+            ("hidden", 1500, 300, 8),
+            ("seen", 0, 1400, 8),
+            ("too far", 30, 2100, 50),
+            ("nearest", 0, -100, 8),
+        ),
         terminals=points(("customer", 0, 0, 10)),
     )
     part, plan = plans_agree(file, ["customer"])
-    assert list(part.hubs["id"]) == list(plan.links["a"]) == ["seen"]
-    assert set(part.buildings["id"]) == {"home", "north hut", "tree line"}
+    assert set(part.hubs["id"]) == {"seen", "nearest"}
+    assert list(plan.links["a"]) == ["seen"]
+    assert set(part.buildings["id"]) == {"home", "north hut", "grazed", "fence"}
     assert plan.free_paths["clearance_m"][0] < 4
 
 
@@ -194,7 +201,8 @@ def test_a_hub_comes_with_what_hides_it_from_some_customers(tmp_path):
         buildings=boxes(
             ("hut", 20, 20, 30, 30, 3),
             ("other hut", 20, 920, 30, 930, 3),
-            ("screen", 1330, 90, 1340, 130, 30),
+            ("screen", 1300, 118, 1310, 142, 30),
+            ("hub's hut", 1520, -30, 1530, -20, 3),
             ("shed", -30, 500, -10, 1300, 30),
         ),
         hubs=points(("far", 1500, 0, 8), ("near", -50, 900, 8)),
