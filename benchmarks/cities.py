@@ -1,6 +1,7 @@
 """The benchmarks' cities and links. Large cities are one made-up block, tiled."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -91,6 +92,29 @@ def tiled_city(building_count: int, link_count: int) -> tuple[gpd.GeoDataFrame, 
     """Return the buildings and terminals of a dense low-rise city."""
     buildings = dense_buildings(building_count)
     return buildings, blocked_links(buildings, link_count)
+
+
+def trees_among(buildings: gpd.GeoDataFrame, count: int) -> gpd.GeoDataFrame:
+    """Scatter trees of 6 to 16 m within about 20 m of buildings."""
+    rng = np.random.default_rng(1)
+    corners = rng.choice(buildings.bounds[["minx", "miny"]].to_numpy(), count)
+    x_m, y_m = np.array(FRAME.to_metres(*corners.T)) + rng.uniform(-20, 20, (2, count))
+    height_m = rng.uniform(6, 16, count).round(1)
+    columns = {"height": height_m, "diameter_crown": (height_m / 2).round(1)}
+    return gpd.GeoDataFrame(columns, geometry=shapely.points(*FRAME.to_lonlat(x_m, y_m)), crs=4326)
+
+
+def write_hills(buildings: gpd.GeoDataFrame, file: Path) -> None:
+    """Write rolling ground in cells of 5 m, with 60 m between its hilltops and its valleys."""
+    import rasterio
+
+    crs = buildings.estimate_utm_crs()
+    west, south, east, north = buildings.to_crs(crs).total_bounds + np.array([-1, -1, 1, 1]) * 500
+    x_m, y_m = np.meshgrid(np.arange(west, east, 5.0), np.arange(north, south, -5.0))
+    elevation_m = 100 + 25 * np.sin(x_m / 400) * np.cos(y_m / 550) + 5 * np.sin((x_m + y_m) / 170)
+    place = {"crs": crs.to_wkt(), "transform": rasterio.Affine(5, 0, west, 0, -5, north)}
+    with rasterio.open(file, "w", "GTiff", *x_m.shape[::-1], 1, dtype="float32", **place) as out:
+        out.write(elevation_m.astype(np.float32), 1)
 
 
 def helsinki(link_count: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:

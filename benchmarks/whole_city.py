@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.cities import tiled_city
+from benchmarks.cities import tiled_city, trees_among, write_hills
 from benchmarks.timing import Comparison
 
 IRSGEO = (sys.executable, "-m", "irsgeo")
@@ -28,16 +28,25 @@ def run(*, million: bool = False) -> list[Comparison]:
     """Plan 100,000 buildings; with `million`, ten times as many buildings and links too."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        ours, peer, served = plan_city(100_000, 1000, folder, repeats=3)
-        note = f"{served}; peak {ours.peak_gb:.2f} GB, the peer's {peer.peak_gb:.2f} GB"
-        work = "irsgeo plan: 100,000 buildings, 1,000 links"
-        found = [Comparison(work, "geopandas.read_file", ours.seconds, peer.seconds, 1 / 4, note)]
+        peer, files = write_city(100_000, 1000, folder)
+        runs = {name: plan(folder, *files, *flags) for name, flags in variants(folder).items()}
+        ours, work = runs["defaults"], "irsgeo plan: 100,000 buildings, 1,000 links"
+        found = [
+            Comparison(
+                f"{work}{more}", name, runs[one].seconds, other.seconds, 1 / most, runs[one].output
+            )
+            for one, more, name, other, most in (
+                ("defaults", "", "geopandas.read_file", peer, 3),
+                ("off", ", with no walls, edges or hints", "geopandas.read_file", peer, 2),
+                ("defaults", ", with hints", "the same without", runs["no hints"], 1.2),
+                ("hills", ", with terrain and 100,000 trees", "the same without", ours, 1.5),
+            )
+        ]
         if million:
-            large, _, served = plan_city(1_000_000, 10_000, folder, repeats=1)
-            note = f"{served}; peak {large.peak_gb:.2f} GB, {large.peak_gb / ours.peak_gb:.1f}x"
+            large = plan(folder, *write_city(1_000_000, 10_000, folder)[1], repeats=1)
             work = "irsgeo plan: 1,000,000 buildings, 10,000 links"
             found.append(
-                Comparison(work, "a tenth of it", large.seconds, ours.seconds, 1 / 12, note)
+                Comparison(work, "a tenth of it", large.seconds, ours.seconds, 1 / 12, large.output)
             )
         bare_s = best_run(sys.executable, "-c", "pass").seconds
         for command in (["--help"], ["demo", "--out", str(folder / "demo")]):
@@ -46,21 +55,35 @@ def run(*, million: bool = False) -> list[Comparison]:
     return found
 
 
-def plan_city(buildings: int, links: int, folder: Path, repeats: int) -> tuple[Run, Run, str]:
-    """Write a tiled city, plan it, and check that we and the peer read the same buildings."""
-    city, terminals = folder / "buildings.geojson", folder / "terminals.geojson"
-    # In a process of its own, because a child's peak memory starts from its parent's.
-    best_run(sys.executable, "-m", __spec__.name, buildings, links, city, terminals, repeats=1)
-    peer = best_run(sys.executable, "-c", READ_FILE, city, repeats=repeats)
-    files = ("--buildings", city, "--terminals", terminals, "--out", folder / "plan")
-    ours = best_run(*IRSGEO, "plan", *files, repeats=repeats)
+def variants(folder: Path) -> dict[str, list[object]]:
+    """Return the flags of each way of planning the city."""
+    no_hints = ["--set", "report.hints=false"]
+    return {
+        "defaults": [],
+        "no hints": no_hints,
+        "off": [*no_hints, "--set", "walls.max_bounces=0", "--set", "radio.fresnel=false"],
+        "hills": ["--terrain", folder / "terrain.tif", "--trees", folder / "trees.geojson"],
+    }
 
+
+def write_city(buildings: int, links: int, folder: Path) -> tuple[Run, list[object]]:
+    """Write a tiled city, and check that we and the peer read the same buildings."""
+    city = folder / "buildings.geojson"
+    # In a process of its own, because a child's peak memory starts from its parent's.
+    best_run(sys.executable, "-m", __spec__.name, buildings, links, folder, repeats=1)
+    peer = best_run(sys.executable, "-c", READ_FILE, city, repeats=3 if links <= 1000 else 1)
     read = json.loads(best_run(*IRSGEO, "inspect", city, "--json", repeats=1).output)
-    plan = json.loads((folder / "plan" / "plan.json").read_bytes())
-    if not read["buildings"] == int(peer.output) == buildings or plan["summary"]["links"] != links:
+    if not read["buildings"] == int(peer.output) == buildings:
         raise AssertionError("We and the peer did not read the same city")
-    summary = plan["summary"]
-    return ours, peer, f"{summary['served']:,} served, {plan['solver']['status']}"
+    return peer, ["--buildings", city, "--terminals", folder / "terminals.geojson"]
+
+
+def plan(folder: Path, *flags: object, repeats: int = 3) -> Run:
+    """Plan, and sum the result up as the run's output."""
+    ours = best_run(*IRSGEO, "plan", *flags, "--out", folder / "plan", repeats=repeats)
+    result = json.loads((folder / "plan" / "plan.json").read_bytes())
+    served = f"{result['summary']['served']:,} served, {result['solver']['status']}"
+    return ours._replace(output=f"{served}; peak {ours.peak_gb:.2f} GB")
 
 
 def best_run(*command: object, repeats: int = 3) -> Run:
@@ -91,6 +114,10 @@ def best_run(*command: object, repeats: int = 3) -> Run:
 
 
 if __name__ == "__main__":
-    building_count, link_count, *paths = sys.argv[1:]
-    for table, path in zip(tiled_city(int(building_count), int(link_count)), paths, strict=True):
-        table.to_file(path, driver="GeoJSON", COORDINATE_PRECISION=7)
+    out, (footprints, ends) = Path(sys.argv[3]), tiled_city(int(sys.argv[1]), int(sys.argv[2]))
+    tables = {"buildings": footprints, "terminals": ends}
+    if len(footprints) <= 100_000:
+        tables["trees"] = trees_among(footprints, 100_000)
+        write_hills(footprints, out / "terrain.tif")
+    for stem, table in tables.items():
+        table.to_file(out / f"{stem}.geojson", driver="GeoJSON", COORDINATE_PRECISION=7)

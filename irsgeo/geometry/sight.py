@@ -22,7 +22,7 @@ from irsgeo.threads import in_parallel
 
 MAX_COLUMNS_IN_REACH = 5_000_000
 _GROUP = 32
-_NEAR_M = 50.0
+_NEAR_M = 70.0
 _HIDING_M = 600.0
 _PAIRS_AT_ONCE = 1 << 16
 
@@ -138,7 +138,21 @@ def _walls_in_view(
     far = np.flatnonzero((nearest_m > _NEAR_M) & (nearest_m <= reach_m))
     half_span = radius_m[far] / nearest_m[far]
     start = _wrapped(bearing(x_m[far], y_m[far]) - np.minimum(half_span, 2))
-    far = far[nearest_m[far] <= horizon.reach_m(terminal[far], start, 2 * half_span)]
+    shows = np.flatnonzero(nearest_m[far] <= horizon.reach_m(terminal[far], start, 2 * half_span))
+    far, start, half_span = far[shows], start[shows], half_span[shows]
+    # Nor does a building show whose own roof is under the line over the near walls.
+    skyline, close = (
+        Horizon(len(terminals), np.inf),
+        views[(views.rise_m > 0) & (views.farthest_m <= _NEAR_M)],
+    )
+    _hide(skyline, close, close.farthest_m / close.rise_m)
+    rise_m = (
+        np.minimum(city.roof_m[building[far]], top_m[terminal[far]]) - terminals.z_m[terminal[far]]
+    )
+    far = far[
+        nearest_m[far] / np.maximum(rise_m, 1e-6)
+        <= skyline.reach_m(terminal[far], start, 2 * half_span)
+    ]
     far_views = _view_walls(city, terminals, terminal[far], building[far])
     _hide_behind(horizon, far_views, terminals, top_m)
 
@@ -202,10 +216,13 @@ def _view_walls(city: City, terminals: Points, terminal: Ints, building: Ints) -
 
 def _hide_behind(horizon: Horizon, views: _WallViews, terminals: Points, top_m: Floats) -> None:
     """Past some distance, a wall above the terminal hides even the highest site."""
-    tall = np.flatnonzero(views.rise_m > 0)
-    terminal, start, span = views.terminal[tall], views.start[tall], views.span[tall]
-    climb = (top_m - terminals.z_m)[terminal] / views.rise_m[tall]
-    beyond_m = views.farthest_m[tall] * np.maximum(climb, 1)
+    tall = views[views.rise_m > 0]
+    climb = (top_m - terminals.z_m)[tall.terminal] / tall.rise_m
+    _hide(horizon, tall, tall.farthest_m * np.maximum(climb, 1))
+
+
+def _hide(horizon: Horizon, views: _WallViews, beyond_m: Floats) -> None:
+    terminal, start, span = views.terminal, views.start, views.span
     # The bin that holds a corner is covered only by the corner's two walls together.
     end = _wrapped(start + span)
     corner = np.flatnonzero(
