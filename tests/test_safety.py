@@ -14,7 +14,7 @@ import pytest
 
 import irsgeo as library
 from irsgeo.errors import Interrupted
-from irsgeo.planning import comparison, evaluation, planner
+from irsgeo.planning import planner
 from tests import towns
 from tests.commands import irsgeo
 
@@ -80,8 +80,7 @@ def solving():
 @pytest.fixture
 def forbid_work(monkeypatch):
     def forbid():
-        for module in (planner, evaluation, comparison):
-            monkeypatch.setattr(module, "read_inputs", lambda *_, **__: pytest.fail("too late"))
+        monkeypatch.setattr(planner, "read_inputs", lambda *_, **__: pytest.fail("too late"))
 
     return forbid
 
@@ -112,6 +111,30 @@ def test_ctrl_c_writes_the_best_plan_beside_the_earlier_ones(solving):
     assert (contents(), contents("out/interrupted")) == (before, {})
     written = json.loads(contents("out/interrupted-2")["plan.json"])
     assert (written["solver"]["status"], written["summary"]["served"]) == ("interrupted", 1)
+
+
+@posix
+def test_ctrl_c_in_a_real_solve_keeps_its_best_plan():
+    irsgeo("init", "city")
+    hard = ("radio.blockage_probability=0.2", "budget.max_cost=30000", "walls.rely=false")
+    code = (
+        "import os, signal, irsgeo, irsgeo.cli\n"
+        "from irsgeo.optimize.serve import tracker\n"
+        "tracker.QUIET_S, real = 0, irsgeo.plan\n"
+        "def stop(step, done, total):\n"
+        "    if 'gap' in step: os.kill(os.getpid(), signal.SIGINT)\n"
+        "irsgeo.plan = lambda scenario, progress: real(scenario, progress=stop)\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "irsgeo.cli.main()"
+    )
+    flags = [word for one in hard for word in ("--set", one)]
+    command = [sys.executable, "-c", code, "plan", "city/scenario.toml", "--out", "out", *flags]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    assert run.returncode == 130, run.stderr
+    written = json.loads(contents("out/interrupted")["plan.json"])
+    assert written["solver"]["status"] == "interrupted"
+    assert written["summary"]["served"] > 0
+    assert written["summary"]["cost"] <= 30000
 
 
 @posix

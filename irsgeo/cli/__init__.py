@@ -5,7 +5,7 @@ import os
 import sys
 
 from irsgeo.cli.commands import app
-from irsgeo.cli.interrupts import second_ctrl_c_quits
+from irsgeo.cli.interrupts import INTERRUPTED, quit_unless_idle, second_ctrl_c_quits
 from irsgeo.cli.printing import say
 from irsgeo.errors import InputError
 from irsgeo.memory import OUT_OF_MEMORY, is_out_of_memory
@@ -20,6 +20,10 @@ def main() -> None:
     try:
         with second_ctrl_c_quits():
             app(prog_name="irsgeo")
+    except SystemExit as end:
+        if end.code == INTERRUPTED:
+            quit_unless_idle()
+        raise
     except WriteError as error:
         say(f"Failed: {error}")
         sys.exit(1)

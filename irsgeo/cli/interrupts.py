@@ -38,6 +38,14 @@ def second_ctrl_c_quits() -> Iterator[None]:
         told.close()
 
 
+def quit_unless_idle() -> None:
+    """End the process now if a stopped solver still runs, since Python would wait for it."""
+    if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(INTERRUPTED)
+
+
 def _interrupt_once(*_: object) -> None:
     signal.signal(signal.SIGINT, lambda *_: None)
     raise KeyboardInterrupt
