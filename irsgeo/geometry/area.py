@@ -86,7 +86,7 @@ def open_ground(
 def _along(lines: Objects, weights: Floats, footprints: Objects, spacing_m: float) -> AreaPoints:
     _check_count(_piece_count(shapely.length(lines), spacing_m).sum(), spacing_m, power=1)
     streets, buildings = Streets.of(lines, weights), shapely.STRtree(footprints)
-    crossed = footprints[np.unique(buildings.query(lines)[1])]
+    crossed = footprints[np.unique(buildings.query(lines, "intersects")[1])]
     from_m, to_m, indoors_m = streets.stretches(crossed)
     xy_m, size_m, weight = streets.pieces(from_m, to_m, _piece_count(to_m - from_m, spacing_m))
     x_m, y_m = xy_m.T

@@ -1,4 +1,4 @@
-"""GeoJSON geometry objects to 2D shapely geometries: sound polygons in bulk, the rest singly."""
+"""GeoJSON geometry objects to 2D shapely geometries: sound ones in bulk, the rest singly."""
 
 import json
 import math
@@ -64,6 +64,9 @@ class ShapeBuilder:
         with suppress(TypeError, ValueError, LookupError, OverflowError):
             areal, polygons = _flattened(plain)
             shapes[left[areal]] = _sound_polygons(polygons)
+        with suppress(TypeError, ValueError, LookupError, OverflowError):
+            single, points = _sound_points(plain)
+            shapes[left[single]] = points
         for index in np.flatnonzero(shapely.is_missing(shapes[left])).tolist():
             if plain[index] is not None:
                 row = self._size + int(left[index])
@@ -184,6 +187,17 @@ def _sound_polygons(polygons: Polygons) -> Objects:
     if several.any():
         shapely.multipolygons(parts[several], indices=owner[several], out=shapes)
     return shapes
+
+
+def _sound_points(geometries: list[Any]) -> tuple[Ints, Objects]:
+    """Return which geometries are points at two finite numbers, and those points."""
+    rows = np.flatnonzero([type(one) is dict and one.get("type") == "Point" for one in geometries])
+    positions = [geometries[row]["coordinates"] for row in rows.tolist()]
+    xy = _xy(positions)
+    if not set(map(type, chain.from_iterable(positions))) <= {float, int}:
+        raise TypeError("a coordinate that is no number")
+    finite = (np.abs(xy) < 1e300).all(axis=1)
+    return rows[finite], np.asarray(shapely.points(xy[finite]))
 
 
 def _xy(positions: list[Any]) -> Floats:

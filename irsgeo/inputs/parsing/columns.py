@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -209,6 +209,8 @@ class Columns:
         """Return a column through `parse`, with NaN where it has no value."""
         rows, values = self._column(name)
         numbers = np.full(self.size, np.nan)
+        if set(map(type, values)) <= {float, int}:  # Few differ, and no flag equals one of them.
+            parse = cache(parse)
         numbers[rows] = list(map(parse, values))
         return numbers
 
