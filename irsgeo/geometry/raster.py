@@ -1,6 +1,5 @@
 """Elevations or heights on a file's own grid, asked for in the plan's metres."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -147,16 +146,6 @@ class Raster:
         )
         first = self.first[0] + columns.start, self.first[1] + rows.start
         return replace(self, values=self.values[rows, columns].copy(), first=first)
-
-    def digest(self) -> bytes:
-        """Return a hash of the values, and of where they lie to a centimetre."""
-        place_cm = np.rint(np.multiply(self._lattice_m(2), 100) + 0.123).astype("<i8")
-        digest = hashlib.sha256(repr(self.values.shape).encode() + place_cm.tobytes())
-        for row in self.values:
-            # NaN and zero can each be written in several ways.
-            metres = np.nan_to_num(row.astype(float) - self.datum_m, nan=np.inf) + 0.0
-            digest.update(metres.astype("<f8").tobytes())
-        return digest.digest()
 
     def _lattice_m(self, count: int) -> tuple[Floats, Floats]:
         rows, columns = (np.linspace(-0.5, size - 0.5, count) for size in self.values.shape)

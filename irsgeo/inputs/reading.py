@@ -93,7 +93,10 @@ def read_files(scenario: Scenario, sources: Sources, progress: Progress = silent
         streets, part = parts_in_reach(ends, scenario, area)
     if buildings is not None:
         progress("Reading buildings", 0, 0)
-        city = read_buildings(buildings, scenario.buildings, scenario.sites.forbid, part)
+        # An area's grid is laid from the frame's centre, which a new building must not move.
+        steady = hubs is not None and terminals is None
+        forbid = scenario.sites.forbid
+        city = read_buildings(buildings, scenario.buildings, forbid, part, steady_frame=steady)
         region = Region.around(city.frame, city.table["shape"].to_numpy())
 
     progress("Reading terminals", 0, 0)
@@ -107,7 +110,6 @@ def read_files(scenario: Scenario, sources: Sources, progress: Progress = silent
     parts = [one for one in (city, *demand.parts.values(), sites, excluded, existing) if one]
     notices = [notice for one in parts for notice in one.notices]
     files = (*input_files(scenario), *(file for one in parts for file in one.layer.files))
-    notices += datum_notices(one.layer for one in parts)
     no_areas = gpd.GeoDataFrame({"id": pd.Series(dtype=str)}, geometry=[], crs=region.frame.crs)
     panel_table = existing.table if existing else pd.DataFrame(columns=list(EXISTING_TYPES))
     inputs = Inputs(
@@ -132,4 +134,7 @@ def read_files(scenario: Scenario, sources: Sources, progress: Progress = silent
     others |= {"trees": foliage}
     layers = {what: one.layer for what, one in demand.parts.items()}
     layers |= {what: one.layer for what, one in others.items() if one}
-    return Reading(replace(inputs, files=tuple(dict.fromkeys(inputs.files))), city, layers, terrain)
+    datums = datum_notices(one.layer for one in (*parts, to_cover, foliage) if one)
+    files = tuple(dict.fromkeys(inputs.files))
+    inputs = replace(inputs, files=files, notices=(*inputs.notices, *datums))
+    return Reading(inputs, city, layers, terrain)

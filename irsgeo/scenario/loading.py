@@ -230,7 +230,7 @@ def _validated(tables: dict[str, Any], file: Path | None, overrides: Mapping[str
         place = f"{file}: " if file and not overridden else ""
         raise InputError(place + _explained(key, first)) from None
     for key in scenario.batch.sweep:
-        if key not in _keys_beside(key):
+        if key not in _keys_beside(key) and not key.startswith("sites.forbid."):
             raise InputError(f"batch.sweep: {_unknown(key)}")
     scenario._file = file.absolute() if file else None
     return scenario

@@ -192,7 +192,8 @@ def test_the_reach_is_swept_on_one_reading_where_nothing_was_cut_to_it(tmp_path)
     assert len({city.reading for city in lay_out(irsgeo.load_scenario(file), silent).cities}) == 1
 
 
-def test_streets_on_terrain_are_not_outdated_when_the_frame_moves(tmp_path):
+@pytest.mark.parametrize("is_open", [False, True])
+def test_an_area_on_terrain_is_not_outdated_by_buildings_far_off(tmp_path, is_open):
     towns.write_raster(tmp_path / "dem.tif", np.arange(3600).reshape(60, 60) / 99, -890, 890, 30)
     streets = [[(-60, -30), (61, -30)], [(40, -70), (40, 33)], [(-50, -70), (-20, 21)]]
 
@@ -202,13 +203,17 @@ def test_streets_on_terrain_are_not_outdated_when_the_frame_moves(tmp_path):
             "budget.max_cost = 0\nterrain.path = 'dem.tif'",
             buildings=boxes(SCREEN, MIRROR, *more),
             hubs=points(("hub", -10, 0, 5)),
-            area=layer(shapely.linestrings(streets)),
+            area=layer(
+                [shapely.box(-60, -70, 60, 30)] if is_open else shapely.linestrings(streets)
+            ),
         )
         frame = read_inputs(irsgeo.load_scenario(file)).frame
         return frame, "reused" in notices(irsgeo.run_batch(file, tmp_path / "out"))
 
-    (before, _), (after, is_reused) = run(), run(*map(screen, (3000, 3100, 3200)))
-    assert before != after
+    # Streets are kept even when the frame moves; the grid of open ground needs it to stay.
+    far_m = np.array([0, 100, 200]) + (-1200 if is_open else 20_000)
+    (before, _), (after, is_reused) = run(), run(*map(screen, far_m))
+    assert (before == after) == is_open
     assert is_reused
 
 

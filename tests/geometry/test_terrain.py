@@ -192,14 +192,6 @@ def test_a_window_gives_the_same_values_and_minds_only_its_own_cells():
     assert window.values.size < whole.values.size / 6
     assert np.isnan(whole.window((2000, 0, 2100, 100)).at(x + 2060, y)).all()
 
-    land.values[-1, -1] += 1
-    assert whole.window(bounds_m).digest() == window.digest()
-    column, row = land.cells(0, 50)
-    land.values[int(row), int(column)] += 0.01
-    assert whole.window(bounds_m).digest() != window.digest()
-    here, shifted = (Raster.north_up(np.ones((3, 3)), west_m, 0, 5) for west_m in (0, 0.5))
-    assert here.digest() != shifted.digest()
-
 
 def test_no_legs_and_legs_off_the_raster():
     raster = hills(0).raster

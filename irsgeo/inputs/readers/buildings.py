@@ -62,6 +62,8 @@ def read_buildings(
     settings: BuildingSettings,
     forbid: Mapping[str, Sequence[str]] | None = None,
     bounds: Bounds | None = None,
+    *,
+    steady_frame: bool = False,
 ) -> BuildingFile:
     """Read, project, repair and sort the buildings.
 
@@ -70,6 +72,7 @@ def read_buildings(
         settings: How to read it.
         forbid: `sites.forbid`.
         bounds: The part of an OpenStreetMap extract to read; None for all.
+        steady_frame: Centre the frame on a tenth of a degree, so that edits seldom move it.
     """
     request = Request(
         "buildings",
@@ -94,7 +97,7 @@ def read_buildings(
     ids, id_notices = feature_ids(layer, given, heights.height_m)
     tally = Tally(layer, ids)
     skip_what_does_not_stand(tally, heights, is_part)
-    shapes, frame = _footprints(tally, request, reference)
+    shapes, frame = _footprints(tally, request, reference, steady_frame)
 
     forbidden, forbid_notices = read_forbidden(layer, forbid or {})
     table = _table(tally, shapes, heights, is_part, forbidden)
@@ -139,7 +142,9 @@ def _given_ids(layer: Layer, settings: BuildingSettings) -> Objects:
     return layer.columns.texts(*layer.columns.named(settings.id_column, "buildings.id_column"))
 
 
-def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[Objects, LocalFrame]:
+def _footprints(
+    tally: Tally, request: Request, reference: Reference, steady_frame: bool
+) -> tuple[Objects, LocalFrame]:
     layer = tally.layer
     shapes = polygonal(tally)
     tally.require_some("building polygons")
@@ -148,6 +153,8 @@ def _footprints(tally: Tally, request: Request, reference: Reference) -> tuple[O
     mend = f"If its coordinates are not in {reference.label}, set buildings.crs."
     if (frame := vertices.centred_frame()) is None:
         raise InputError(f"{layer.name} has no building that lies on Earth. {mend}")
+    if steady_frame:
+        frame = LocalFrame(round(frame.lon_deg, 1), round(frame.lat_deg, 1))
     shapes, far = vertices.in_frame(frame)
     if far[tally.kept].all():
         raise InputError(f"The polygons of {layer.name} each span more than {REACH}. {mend}")
