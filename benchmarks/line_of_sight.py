@@ -15,10 +15,10 @@ import irsgeo
 from benchmarks.cities import helsinki, tiled_city
 from benchmarks.timing import Comparison, best_time
 from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
-from irsgeo.geometry.city import City, build_city
-from irsgeo.geometry.columns import cut_columns
-from irsgeo.geometry.sight import Sight, look_in_groups
-from irsgeo.geometry.sites import Points
+from irsgeo.geometry.buildings.city import City, build_city
+from irsgeo.geometry.buildings.columns import cut_columns
+from irsgeo.geometry.buildings.sites import Points
+from irsgeo.geometry.tracing.sight import Sight, look_in_groups
 from irsgeo.inputs import read_inputs
 
 SPACING_M, REACH_M, HEIGHTS_M = 2.0, 300.0, (4.0, 8.0, 12.0)

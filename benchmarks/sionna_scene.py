@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats
-from irsgeo.geometry.city import City
+from irsgeo.geometry.buildings.city import City
 
 _SCENE = """<scene version="2.1.0">
 <bsdf type="itu-radio-material" id="wall">

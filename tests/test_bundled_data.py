@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.geometry.area import cut_area
+from irsgeo.geometry.area.points import cut_area
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.readers.buildings import read_buildings
 from irsgeo.inputs.readers.streets import read_area

@@ -15,8 +15,8 @@ import shapely
 
 from irsgeo.arrays import Floats, Objects
 from irsgeo.batch.index import xy_of
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
 from irsgeo.inputs.records import Inputs
 
 # About a millimetre. A raster's place is itself only fitted to a tenth of that.

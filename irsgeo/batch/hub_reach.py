@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from irsgeo.arrays import Bools, Floats, Ints, expand_ranges, first_in_group
 from irsgeo.batch.index import Index, rows_of, xy_of
-from irsgeo.geometry.city import building_bases_m
+from irsgeo.geometry.buildings.city import building_bases_m
 from irsgeo.geometry.walls import cut_walls
 from irsgeo.inputs.records import Inputs
 from irsgeo.planning.scene.scene import build_scene

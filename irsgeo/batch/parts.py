@@ -9,8 +9,8 @@ import shapely
 from irsgeo.arrays import Floats, Ints, expand_ranges
 from irsgeo.batch.hub_reach import LINES_APART_M, SLACK_M, HubReach, HubsInReach
 from irsgeo.batch.index import Index, rows_of, xy_of
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.sites import panel_width_m, points_of
+from irsgeo.geometry.buildings.sites import panel_width_m, points_of
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.inputs.records import Inputs
 from irsgeo.planning.scene.terminals import cover_m, indoor_mount
 from irsgeo.radio.link_budget import pitch_m

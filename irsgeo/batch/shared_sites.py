@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 
 from irsgeo.batch.jobs import Job, VariantCity
 from irsgeo.batch.outcomes import Outcome, Panel
-from irsgeo.geometry.sites import points_of
+from irsgeo.geometry.buildings.sites import points_of
 
 Place: TypeAlias = str | int
 _BORROWED_COLUMNS = (

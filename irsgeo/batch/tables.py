@@ -11,8 +11,8 @@ from irsgeo.batch.coordinator import Results
 from irsgeo.batch.districts import District
 from irsgeo.batch.jobs import Job, Layout, VariantCity
 from irsgeo.batch.outcomes import Panel, Record
+from irsgeo.geometry.buildings.sites import panel_width_m
 from irsgeo.geometry.projection import LONLAT
-from irsgeo.geometry.sites import panel_width_m
 from irsgeo.inputs.records import Inputs
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.report.values import plain, records, rounded

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
-from irsgeo.geometry.city import City
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.sites import Spots
 from irsgeo.geometry.foliage import Crowns, covered_fraction
+from irsgeo.geometry.ground.raster import Raster
+from irsgeo.geometry.ground.terrain import canopy_spans
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.sites import Spots
-from irsgeo.geometry.terrain import canopy_spans
 
 
 @dataclass(frozen=True)

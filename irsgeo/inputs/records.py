@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.arrays import Ints
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
 from irsgeo.notices import Notice
 
 

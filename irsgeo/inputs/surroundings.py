@@ -9,9 +9,9 @@ import shapely
 
 from irsgeo.arrays import Floats, Objects
 from irsgeo.errors import InputError
-from irsgeo.geometry.area import AreaPoints, cut_area, open_ground
-from irsgeo.geometry.city import building_bases_m
-from irsgeo.geometry.grid import Bounds
+from irsgeo.geometry.area.points import AreaPoints, cut_area, open_ground
+from irsgeo.geometry.buildings.city import building_bases_m
+from irsgeo.geometry.ground.grid import Bounds
 from irsgeo.geometry.projection import EARTH_RADIUS_M
 from irsgeo.geometry.walls import cut_walls
 from irsgeo.inputs.formats.sources import is_extract

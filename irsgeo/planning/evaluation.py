@@ -9,9 +9,9 @@ import shapely
 
 from irsgeo.arrays import Ints, Objects
 from irsgeo.errors import InputError
+from irsgeo.geometry.buildings.sites import Points, points_of
+from irsgeo.geometry.buildings.snapping import snap_to_walls
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sites import Points, points_of
-from irsgeo.geometry.snapping import snap_to_walls
 from irsgeo.inputs import Source, read_panels
 from irsgeo.notices import Notice, amount, counted
 from irsgeo.planning.assess.assessment import assess

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Ints
-from irsgeo.geometry.sites import points_of
+from irsgeo.geometry.buildings.sites import points_of
 from irsgeo.report.basemap import tile_layer
 from irsgeo.report.district import district_data
 from irsgeo.report.footprints import footprint_data

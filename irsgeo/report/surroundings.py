@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
 from irsgeo.report.footprints import nearest_shapes
 from irsgeo.report.packing import (
     from_pixels,

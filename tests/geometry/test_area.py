@@ -4,7 +4,7 @@ import shapely
 from shapely import LineString, box
 
 from irsgeo.errors import InputError
-from irsgeo.geometry.area import cut_area, open_ground
+from irsgeo.geometry.area.points import cut_area, open_ground
 
 
 def shapes(*some):

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import shapely
 
-from irsgeo.geometry import sight
-from irsgeo.geometry.city import build_city
-from irsgeo.geometry.columns import cut_columns
-from irsgeo.geometry.horizon import Horizon, bearing
-from irsgeo.geometry.rays import crossings, first_blocker
-from irsgeo.geometry.sites import Points
+from irsgeo.geometry.buildings.city import build_city
+from irsgeo.geometry.buildings.columns import cut_columns
+from irsgeo.geometry.buildings.sites import Points
+from irsgeo.geometry.tracing import sight
+from irsgeo.geometry.tracing.horizon import Horizon, bearing
+from irsgeo.geometry.tracing.rays import crossings, first_blocker
 from tests.oracles import is_clear
 from tests.towns import random_town
 

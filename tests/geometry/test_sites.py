@@ -5,11 +5,11 @@ import pytest
 import shapely
 from shapely import affinity
 
-from irsgeo.geometry.city import build_city
-from irsgeo.geometry.columns import cut_columns
-from irsgeo.geometry.facades import MAX_BOW_M
+from irsgeo.geometry.buildings.city import build_city
+from irsgeo.geometry.buildings.columns import cut_columns
+from irsgeo.geometry.buildings.facades import MAX_BOW_M
+from irsgeo.geometry.buildings.sites import column_spots, elements_that_fit, panel_width_m
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.sites import column_spots, elements_that_fit, panel_width_m
 
 
 def sites_of(shapes, heights, *, spacing_m=2.0, heights_m=(4, 8, 12), floors=0.0, walls=True):

@@ -7,9 +7,9 @@ import pytest
 import shapely
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from irsgeo.geometry.grid import Grid
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.terrain import bulge_m, canopy_spans, ground_clearance, outline_ground_m
+from irsgeo.geometry.ground.grid import Grid
+from irsgeo.geometry.ground.raster import Raster
+from irsgeo.geometry.ground.terrain import bulge_m, canopy_spans, ground_clearance, outline_ground_m
 from irsgeo.geometry.walls import cut_walls
 
 SAMPLES = np.linspace(0, 1, 4001)

@@ -16,8 +16,8 @@ import shapely
 from rasterio.transform import Affine
 
 from irsgeo.errors import InputError
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
 from irsgeo.inputs.rasters import read_terrain, surface_heights_m
 from irsgeo.scenario.surroundings import TerrainSettings
 

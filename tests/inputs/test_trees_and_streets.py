@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from irsgeo.errors import InputError
-from irsgeo.geometry.area import cut_area
+from irsgeo.geometry.area.points import cut_area
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.parsing.points import Region
 from irsgeo.inputs.readers.buildings import read_buildings

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import irsgeo
-from irsgeo.geometry import mirrors
+from irsgeo.geometry.tracing import mirrors
 from irsgeo.inputs import read_inputs
 from irsgeo.planning.paths import free_paths
 from irsgeo.planning.paths.start import survey

@@ -4,7 +4,7 @@ import numpy as np
 
 from irsgeo.arrays import Floats
 from irsgeo.errors import InputError
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.notices import Notice
 
 _SAMPLE_CELLS = 250_000

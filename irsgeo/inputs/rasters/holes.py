@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.raster import Raster
 
 WIDEST_HOLE_M = 2000.0
 _CELLS_AT_ONCE = 1_000_000

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from irsgeo.errors import InputError
-from irsgeo.geometry.grid import Bounds, Grid
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.grid import Bounds, Grid
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.inputs.rasters.files import raster_files
 from irsgeo.inputs.rasters.placing import Area, degrees
 from irsgeo.inputs.rasters.tiles import HIGHEST_M, LOWEST_M, check_window, read_tiles

@@ -9,7 +9,7 @@ import pyproj
 
 from irsgeo.arrays import Floats
 from irsgeo.errors import InputError
-from irsgeo.geometry.grid import Bounds, Grid
+from irsgeo.geometry.ground.grid import Bounds, Grid
 from irsgeo.geometry.projection import LONLAT, LocalFrame
 from irsgeo.inputs.parsing.crs import Reference, _offline, _parsed, on_earth
 from irsgeo.inputs.rasters.files import RasterFile

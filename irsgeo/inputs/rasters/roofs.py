@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects, expand_ranges
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.raster import Raster
 
 # Crowns overhang the eaves, and cells on a wall are part street.
 _EDGE_M = 2.0

@@ -9,9 +9,9 @@ import numpy as np
 
 from irsgeo.arrays import Floats
 from irsgeo.errors import InputError
-from irsgeo.geometry.grid import Bounds
+from irsgeo.geometry.ground.grid import Bounds
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
-from irsgeo.geometry.raster import Raster
 from irsgeo.inputs.rasters.above_ground import as_heights
 from irsgeo.inputs.rasters.holes import fill_holes
 from irsgeo.inputs.rasters.mosaic import Mosaic, read_mosaic, wrong_place

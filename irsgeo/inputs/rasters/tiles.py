@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsgeo.errors import InputError
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.raster import Raster
 from irsgeo.inputs.parsing.values import UNIT_M
 from irsgeo.inputs.rasters.files import RasterFile
 from irsgeo.inputs.rasters.placing import Area, Placing, placings

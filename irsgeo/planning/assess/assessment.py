@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, expand_ranges, matches
-from irsgeo.geometry.rays import is_clear
+from irsgeo.geometry.tracing.rays import is_clear
 from irsgeo.planning.paths.checks import RADIO_CHECKS, TRACED_CHECKS, Screening, passes
 from irsgeo.planning.paths.panel_paths import best_by_site, panel_paths
 from irsgeo.planning.paths.path import PanelPaths

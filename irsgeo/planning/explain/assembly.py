@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from irsgeo.arrays import Ints
-from irsgeo.geometry.rays import first_blocker
+from irsgeo.geometry.tracing.rays import first_blocker
 from irsgeo.notices import Notice
 from irsgeo.planning.assess.assessment import Assessment, spare_margin_db
 from irsgeo.planning.assess.service import Service, service_of

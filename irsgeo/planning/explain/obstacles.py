@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irsgeo.arrays import Ints
-from irsgeo.geometry.rays import depth_in_ground_m
+from irsgeo.geometry.tracing.rays import depth_in_ground_m
 from irsgeo.planning.paths.path import Paths
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.paths.tracer import Tracer

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints, first_in_group
-from irsgeo.geometry.sites import panel_width_m
+from irsgeo.geometry.buildings.sites import panel_width_m
 from irsgeo.notices import amount
 from irsgeo.optimize.choice import Limits
 from irsgeo.planning.assess.assessment import Assessment

@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows, first_in_group
+from irsgeo.geometry.buildings.sites import Points
 from irsgeo.geometry.projection import LONLAT, great_circle_m
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sites import Points
 from irsgeo.inputs.parsing.ids import natural_order
 from irsgeo.planning.assess.assessment import Assessment, BuiltPaths
 from irsgeo.planning.assess.service import Service, airtime_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints, count_before, expand_ranges, first_in_group, matches
-from irsgeo.geometry.sites import PARTY_GAP_M
+from irsgeo.geometry.buildings.sites import PARTY_GAP_M
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.paths.free_paths import with_free_paths

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints, Rows, chunks, expand_ranges, matches
-from irsgeo.geometry.columns import Columns
-from irsgeo.geometry.sight import Sight
-from irsgeo.geometry.sites import column_spots
+from irsgeo.geometry.buildings.columns import Columns
+from irsgeo.geometry.buildings.sites import column_spots
+from irsgeo.geometry.tracing.sight import Sight
 from irsgeo.planning.paths.sweep import MAX_PAIRS, refuse_above
 from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.sites import SiteRules, Sites

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, count_before, expand_ranges, first_in_group, matches
-from irsgeo.geometry.mirrors import Mirrors, Reflections, WallSightings, holds_zone
-from irsgeo.geometry.sight import View, may_see
+from irsgeo.geometry.tracing.mirrors import Mirrors, Reflections, WallSightings, holds_zone
+from irsgeo.geometry.tracing.sight import View, may_see
 from irsgeo.planning.paths.path import Paths, WallPaths
 from irsgeo.planning.paths.tracer import BESIDE_TERMINAL_M, AnyPaths, Tracer
 from irsgeo.planning.scene.demands import ANY_HUB, Demands

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Floats, Ints, Objects
-from irsgeo.geometry.columns import Columns, cut_columns
+from irsgeo.geometry.buildings.columns import Columns, cut_columns
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sight import Sight, View
+from irsgeo.geometry.tracing.sight import Sight, View
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice
 from irsgeo.planning.paths.common_sites import CommonSites, facade_sites, meetings_of

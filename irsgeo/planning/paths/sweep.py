@@ -7,10 +7,10 @@ import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, chunks
 from irsgeo.errors import InputError
-from irsgeo.geometry.columns import Columns
-from irsgeo.geometry.rays import is_clear
-from irsgeo.geometry.sight import Sight, View, look_in_groups
-from irsgeo.geometry.sites import LOWEST_SITE_M, Spots
+from irsgeo.geometry.buildings.columns import Columns
+from irsgeo.geometry.buildings.sites import LOWEST_SITE_M, Spots
+from irsgeo.geometry.tracing.rays import is_clear
+from irsgeo.geometry.tracing.sight import Sight, View, look_in_groups
 from irsgeo.planning.paths.tracer import Tracer
 from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.sites import SiteRules

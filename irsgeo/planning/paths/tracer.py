@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.geometry.clearance import LegEnds, Legs, clearance
-from irsgeo.geometry.rays import crossings, depth_in_ground_m, is_clear
 from irsgeo.geometry.scene import Scene
+from irsgeo.geometry.tracing.clearance import LegEnds, Legs, clearance
+from irsgeo.geometry.tracing.rays import crossings, depth_in_ground_m, is_clear
 from irsgeo.planning.paths.budget import LinkBudget
 from irsgeo.planning.paths.path import Obstruction, Paths
 from irsgeo.planning.scene.demands import Demands

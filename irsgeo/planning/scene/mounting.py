@@ -8,10 +8,10 @@ import shapely
 
 from irsgeo.arrays import Floats, Ints, first_in_group
 from irsgeo.errors import InputError
-from irsgeo.geometry.brackets import least_arm_m, swings_clear, turned
+from irsgeo.geometry.buildings.sites import Points, Spots
+from irsgeo.geometry.buildings.snapping import WALL_MOUNTED_M, Snaps, snap_to_walls
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sites import Points, Spots
-from irsgeo.geometry.snapping import WALL_MOUNTED_M, Snaps, snap_to_walls
+from irsgeo.geometry.tracing.brackets import least_arm_m, swings_clear, turned
 from irsgeo.notices import Level, Notice, counted
 from irsgeo.planning.scene.sites import Panels, SiteRules, Sites
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from irsgeo.arrays import Bools, first_in_group
-from irsgeo.geometry.sites import Spots, panel_width_m
+from irsgeo.geometry.buildings.sites import Spots, panel_width_m
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.scene.mounting import Mounting, by_position, overlaps
 from irsgeo.planning.scene.sites import Sites

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irsgeo.geometry.city import build_city
+from irsgeo.geometry.buildings.city import build_city
 from irsgeo.geometry.foliage import Crowns
 from irsgeo.geometry.scene import Scene
 from irsgeo.inputs.records import Inputs

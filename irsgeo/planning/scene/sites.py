@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows
-from irsgeo.geometry.brackets import least_arm_m, swings_clear, turned
+from irsgeo.geometry.buildings.sites import Spots, elements_that_fit, panel_width_m
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sites import Spots, elements_that_fit, panel_width_m
+from irsgeo.geometry.tracing.brackets import least_arm_m, swings_clear, turned
 from irsgeo.radio.link_budget import pitch_m
 from irsgeo.scenario.choice import PanelSettings, SiteSettings
 from irsgeo.scenario.fields import MAX_ELEMENTS

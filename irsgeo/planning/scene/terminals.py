@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects, first_in_group
+from irsgeo.geometry.buildings.sites import Points
+from irsgeo.geometry.buildings.snapping import WALL_MOUNTED_M, facade_behind, step_outside
 from irsgeo.geometry.scene import Scene
-from irsgeo.geometry.sites import Points
-from irsgeo.geometry.snapping import WALL_MOUNTED_M, facade_behind, step_outside
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
 from irsgeo.planning.scene.antennas import Antennas, antennas_of

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from irsgeo.arrays import Bools, Complexes, Floats, Ints, Rows, chunks, expand_ranges, matches
-from irsgeo.geometry.city import City
-from irsgeo.geometry.rays import crossings
-from irsgeo.geometry.sites import hidden_up_to_m
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.sites import hidden_up_to_m
+from irsgeo.geometry.tracing.rays import crossings
 from irsgeo.geometry.walls import Walls
 from irsgeo.threads import Result, in_parallel
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, chunks, first_in_group
-from irsgeo.geometry.city import City
-from irsgeo.geometry.terrain import ground_clearance
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.ground.terrain import ground_clearance
 
 _METRES_AT_ONCE = 200_000
 # Most blocked rays end within this distance, so the rest of them need not be followed.

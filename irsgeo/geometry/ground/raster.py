@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from irsgeo.arrays import Bools, Floats, Ints
-from irsgeo.geometry.ceiling import Ceiling
-from irsgeo.geometry.grid import Bounds, Grid
+from irsgeo.geometry.ground.ceiling import Ceiling
+from irsgeo.geometry.ground.grid import Bounds, Grid
 
 _CELLS_AT_ONCE = 250_000
 

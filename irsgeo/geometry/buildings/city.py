@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.geometry.buildings.facades import Facades, join_facades
 from irsgeo.geometry.corridors import Corridors
-from irsgeo.geometry.facades import Facades, join_facades
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.terrain import bulge_m, outline_ground_m
+from irsgeo.geometry.ground.raster import Raster
+from irsgeo.geometry.ground.terrain import bulge_m, outline_ground_m
 from irsgeo.geometry.walls import Walls, cut_walls
 from irsgeo.threads import in_background
 

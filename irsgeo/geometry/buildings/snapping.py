@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, Rows, first_in_group
-from irsgeo.geometry.city import City
-from irsgeo.geometry.sites import PARTY_GAP_M, Points, Spots, hidden_up_to_m, wall_spots
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.sites import PARTY_GAP_M, Points, Spots, hidden_up_to_m, wall_spots
 
 WALL_MOUNTED_M = 0.5
 _BRACKET_M = 0.1

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows
-from irsgeo.geometry.city import City
-from irsgeo.geometry.columns import STANDOFF_M, Columns
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.columns import STANDOFF_M, Columns
 
 PARTY_GAP_M = 0.35
 LOWEST_SITE_M = 2.5

@@ -14,10 +14,10 @@ import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, Rows, chunks, expand_ranges
 from irsgeo.errors import InputError
-from irsgeo.geometry.city import City
-from irsgeo.geometry.columns import STANDOFF_M, Columns
-from irsgeo.geometry.horizon import TURN, Horizon, bearing
-from irsgeo.geometry.sites import Points
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.columns import STANDOFF_M, Columns
+from irsgeo.geometry.buildings.sites import Points
+from irsgeo.geometry.tracing.horizon import TURN, Horizon, bearing
 from irsgeo.threads import in_parallel
 
 MAX_COLUMNS_IN_REACH = 5_000_000

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, Rows, expand_ranges
-from irsgeo.geometry.ceiling import TILE
-from irsgeo.geometry.raster import Raster
+from irsgeo.geometry.ground.ceiling import TILE
+from irsgeo.geometry.ground.raster import Raster
 
 _BRANCHES = 4
 

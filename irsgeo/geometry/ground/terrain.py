@@ -11,9 +11,9 @@ from typing import Literal
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints, Rows, chunks
+from irsgeo.geometry.ground.raster import Raster
+from irsgeo.geometry.ground.stretches import Stretches, follows
 from irsgeo.geometry.projection import EARTH_RADIUS_M
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.stretches import Stretches, follows
 from irsgeo.geometry.walls import Walls
 
 # The air bends rays as if the earth were this large (ITU-R P.526).

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.geometry.city import City
+from irsgeo.geometry.buildings.city import City
 
 # A panel's centre stands this far in front of its wall, and so is truly outdoors.
 STANDOFF_M = 0.05

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from irsgeo.arrays import Floats, Ints, Rows
-from irsgeo.geometry.city import City
-from irsgeo.geometry.raster import Raster
-from irsgeo.geometry.rays import ground_length_m, in_parts
-from irsgeo.geometry.terrain import ground_clearance
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.ground.raster import Raster
+from irsgeo.geometry.ground.terrain import ground_clearance
+from irsgeo.geometry.tracing.rays import ground_length_m, in_parts
 
 # The ground is an edge only where it rises this far above the straight slope between the ends.
 _CREST_M = 0.05

@@ -8,9 +8,9 @@ import shapely
 
 from irsgeo.arrays import Bools, Floats, Ints, Objects
 from irsgeo.errors import InputError
-from irsgeo.geometry.courtyards import closed_courtyards, is_shut_in
-from irsgeo.geometry.lattice import DiscScan, PolygonScan, Runs, centres_m, estimated_count
-from irsgeo.geometry.streets import Streets
+from irsgeo.geometry.area.courtyards import closed_courtyards, is_shut_in
+from irsgeo.geometry.area.lattice import DiscScan, PolygonScan, Runs, centres_m, estimated_count
+from irsgeo.geometry.area.streets import Streets
 
 MAX_POINTS = 2_000_000
 WALL_CLEARANCE_M = 0.05

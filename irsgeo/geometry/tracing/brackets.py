@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from irsgeo.arrays import Bools, Floats
-from irsgeo.geometry.city import City
-from irsgeo.geometry.rays import is_clear
-from irsgeo.geometry.sites import Spots
+from irsgeo.geometry.buildings.city import City
+from irsgeo.geometry.buildings.sites import Spots
+from irsgeo.geometry.tracing.rays import is_clear
 
 AnySpots = TypeVar("AnySpots", bound=Spots)
 

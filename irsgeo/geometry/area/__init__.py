@@ -1,0 +1,1 @@
+"""Streets and open ground, cut into the points that a plan covers."""

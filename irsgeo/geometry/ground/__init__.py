@@ -1,0 +1,1 @@
+"""The ground and the canopy as rasters, and straight lines over them."""
