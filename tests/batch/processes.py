@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -66,6 +67,8 @@ class Processes:
                 cwd=cwd,
                 env=environment,
                 start_new_session=True,
+                # A test run in the background would hand down that Ctrl-C is ignored.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # noqa: PLW1509
             )
         process.logs = logs
         self.started.append(process)

@@ -208,7 +208,7 @@ def test_a_frames_index_is_the_id_only_if_it_means_something(desk):
         ('{"version": 0.6, "elements": [{"type": "way", "nodes": []}]}', "Overpass"),
         ('{"type": "Topology", "objects": {}, "arcs": []}', "TopoJSON"),
         ("<!DOCTYPE html><html><body>429</body></html>", "HTML"),
-        ('<?xml version="1.0"?>\n<osm version="0.6"></osm>', "no features"),
+        ('<?xml version="1.0"?>\n<osm version="0.6"></osm>', "no buildings"),
         ('{"error": {"code": 499, "message": "Token Required"}}', "Token Required"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ('# mine\n[buildings]\npath = "a"', "scenario"),

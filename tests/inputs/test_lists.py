@@ -37,7 +37,7 @@ def refusal(*sources, **settings):
 
 
 def said(found, level="warning"):
-    notices = (*found.notices, *(one for part in found.parts for one in part.notices))
+    notices = (*found.notices, *(one for part in found.parts.values() for one in part.notices))
     return codes(one for one in notices if one.level == level)
 
 

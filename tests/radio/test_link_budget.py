@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from irsgeo.paper.setting import paper_radio
-from irsgeo.radio.link_budget import hop_loss_db, link_budget, pitch_m, threshold_u
+from irsgeo.radio.link_budget import array_gain_db, hop_loss_db, pitch_m, threshold_u
 from irsgeo.radio.outage import log_outage
 from irsgeo.scenario.radio import RadioSettings
 from tests.optimize.link.test_solve import INSTANCES
@@ -57,20 +57,8 @@ def test_each_setting_moves_the_threshold(changes, factor):
     )
 
 
-@pytest.mark.parametrize("changes", [{}, {"duplex": "half"}, {"channel_variance": 3}])
-def test_the_budget_adds_up_and_its_array_gain_is_the_mean(changes):
-    radio = RadioSettings(**changes)
-    line = link_budget(radio, np.array([80.0, 90.0]), 95.0, 6)
-    gains = line["tx_power_dbm"] + line["antenna_gain_db"] + line["array_gain_db"]
-    losses = sum(
-        line[f"{name}_db"] for name in ("a_hop_loss", "b_hop_loss", "panel_loss", "reserve")
-    )
-    assert line["rx_power_dbm"] == pytest.approx(gains - losses)
-    assert line["sinr_db"] == pytest.approx(line["rx_power_dbm"] - line["noise_dbm"])
-
-    h, g = np.random.default_rng(0).rayleigh(math.sqrt(radio.channel_variance / 2), (2, 100_000, 6))
-    mean_square = np.mean((h * g).sum(axis=1) ** 2)
-    assert linear(line["array_gain_db"]) == pytest.approx(mean_square, rel=0.01)
-    needed = (threshold_u(radio, [80.0, 90.0], 95.0) * radio.channel_variance) ** 2
-    spare = linear(line["sinr_db"] - line["threshold_db"])
-    assert spare == pytest.approx(mean_square / needed, rel=0.01)
+@pytest.mark.parametrize("variance", [1, 3])
+def test_the_array_gain_is_the_mean_of_the_fading(variance):
+    h, g = np.random.default_rng(0).rayleigh(math.sqrt(variance / 2), (2, 100_000, 6))
+    gain_db = array_gain_db(RadioSettings(channel_variance=variance), 6)
+    assert linear(gain_db) == pytest.approx(np.mean((h * g).sum(axis=1) ** 2), rel=0.01)

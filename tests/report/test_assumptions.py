@@ -59,7 +59,7 @@ def test_terrain_and_trees_are_left_out_only_where_none_count(mixed_plan):
     assert not {"Terrain", "Trees"} & omitted(hillside)
     assert "Trees" in omitted(hillside, trees__loss_db_per_m=0)
     assert stated(hillside)["Ground"] == "from a terrain model"
-    causes = [group["cause"].split(".")[0] for group in unserved_groups(hillside.links)]
+    causes = [group["cause"].split(".")[0] for group in unserved_groups(hillside)]
     assert sorted(causes) == ["A hill is in the way", "Trees weaken the line"]
 
 

@@ -187,7 +187,10 @@ def test_hundreds_of_links_and_panels_print_in_few_pages(page_of, mixed_plan):
         return pd.concat([table, copies], ignore_index=True)
 
     links, panels = more(mixed_plan.links, 5, 299, "U"), more(mixed_plan.panels, 1, 98, "Q")
-    page = page_of(dataclasses.replace(mixed_plan, links=links, panels=panels))
+    causes = mixed_plan._backdrop.causes
+    causes = {**causes, **dict.fromkeys(links["id"][-299:], causes[links["id"][5]])}
+    backdrop = dataclasses.replace(mixed_plan._backdrop, causes=causes)
+    page = page_of(dataclasses.replace(mixed_plan, links=links, panels=panels, _backdrop=backdrop))
     assert page_count(page) <= 7
     schedule = text(printed(page), "#schedule")
     assert "No room for the labels" in text(page, "#unlabelled")
