@@ -37,7 +37,7 @@ _HEAD = f"""\
 # It starts on central Helsinki (© OpenStreetMap contributors, ODbL). Point the paths of the
 # buildings, terminals and trees at your own files, or remove that of the trees. Paths are relative
 # to this file. The other lines without a # are the settings that we recommend. Those with a # show
-# their default, or an example where there is none. Remove the # to change one.
+# their default, or else are marked as an example. Remove the # to change one.
 
 format_version = {FORMAT_VERSION}
 """
@@ -113,7 +113,9 @@ def _commented_scenario(name: str) -> str:
                 lines.append(f"{key} = {as_toml(chosen)}")
             elif key not in _TABLES:
                 value = _example(section, key) if field.default is None else field.default
-                lines.append(f"# {key} = {as_toml(value)}")
+                lines.append(
+                    f"# {key} = {as_toml(value)}" + "  # an example" * (field.default is None)
+                )
             else:
                 lines += _TABLES[key]
     return "\n".join([*lines, "", f"## {EndRadio.__doc__}", *_TABLES["radios"]]) + "\n"

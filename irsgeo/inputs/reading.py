@@ -24,6 +24,7 @@ from irsgeo.inputs.readers.streets import read_area
 from irsgeo.inputs.readers.trees import read_trees
 from irsgeo.inputs.records import Inputs
 from irsgeo.inputs.surroundings import parts_in_reach, with_area, with_rasters, with_trees
+from irsgeo.notices import Notice, counted
 from irsgeo.progress import Progress, silent
 from irsgeo.scenario import Scenario
 from irsgeo.scenario.loading import input_files
@@ -50,7 +51,8 @@ class Sources(NamedTuple):
         )
         if full.area is not None and full.terminals is not None:
             raise InputError(
-                "A plan serves terminals or covers an area, not both. Leave one of them out."
+                "A plan serves terminals or covers an area, not both. Leave one of them out, "
+                "as with --set terminals.path= or --set area.path="
             )
         if full.buildings is None and scenario.sites.path is None:
             raise InputError("No buildings are given. Use --buildings, or set buildings.path.")
@@ -136,5 +138,13 @@ def read_files(scenario: Scenario, sources: Sources, progress: Progress = silent
     layers |= {what: one.layer for what, one in others.items() if one}
     datums = datum_notices(one.layer for one in (*parts, to_cover, foliage) if one)
     files = tuple(dict.fromkeys(inputs.files))
-    inputs = replace(inputs, files=files, notices=(*inputs.notices, *datums))
+    unused = _unused_radios(inputs, scenario) if has_antennas else []
+    inputs = replace(inputs, files=files, notices=(*inputs.notices, *datums, *unused))
     return Reading(inputs, city, layers, terrain)
+
+
+def _unused_radios(inputs: Inputs, scenario: Scenario) -> list[Notice]:
+    used = {scenario.area.radio, *inputs.terminals["radio"]}
+    used |= set() if inputs.hubs is None else set(inputs.hubs["radio"])
+    what = "Radios in [radios] that nothing has (set hubs.radio, terminals.radio or area.radio)"
+    return counted("unused_radios", what, sorted(scenario.radios.keys() - used), "warning")

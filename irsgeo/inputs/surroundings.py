@@ -17,7 +17,9 @@ from irsgeo.geometry.walls import cut_walls
 from irsgeo.inputs.formats.sources import is_extract
 from irsgeo.inputs.parsing.layer import Source
 from irsgeo.inputs.rasters import Terrain, read_terrain, surface_heights_m
+from irsgeo.inputs.rasters.roofs import roofs_in_ground
 from irsgeo.inputs.readers.demand import Demand
+from irsgeo.inputs.readers.height_notices import NOT_FLAT
 from irsgeo.inputs.readers.placed import Placed
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, amount, counted
@@ -127,7 +129,9 @@ def _with_credit(inputs: Inputs, what: str, credit: str) -> Inputs:
 def with_rasters(inputs: Inputs, scenario: Scenario) -> tuple[Inputs, Terrain]:
     """Add the ground and the canopy within reach, and the heights that a surface model gives."""
     settings, notices = scenario.terrain, list(inputs.notices)
-    if settings.path is None and inputs.buildings["ground_m"].notna().any():
+    if settings.path is not None:
+        notices = [one for one in notices if one.code != NOT_FLAT]
+    elif inputs.buildings["ground_m"].notna().any():
         message = (
             "With no terrain.path the ground is flat, so buildings.ground_column lifts nothing."
         )
@@ -138,6 +142,8 @@ def with_rasters(inputs: Inputs, scenario: Scenario) -> tuple[Inputs, Terrain]:
     used_m = _antennas_m(inputs, reach_m)
     terrain = read_terrain(settings, inputs.frame, _window_m(inputs, used_m, reach_m), used_m)
     buildings = inputs.buildings
+    if terrain.ground is not None:
+        notices += roofs_in_ground(terrain.ground, buildings.geometry.to_numpy())
     if terrain.surface is not None:
         buildings = with_surface_heights(buildings, terrain, settings)
         outdated = ("default_heights", "no_heights")

@@ -21,7 +21,9 @@ class Scenario(Section):
     """All settings of a plan. Make one with `load_scenario`."""
 
     format_version: Whole = about("The version of the file's format.", FORMAT_VERSION, ge=1)
-    name: str = about("The plan's title and folder. By default the file's stem.", "plan")
+    name: str = about(
+        "The plan's title and folder. A scenario file's stem, if it has none.", "plan"
+    )
     buildings: BuildingSettings = BuildingSettings()
     terrain: TerrainSettings = TerrainSettings()
     trees: TreeSettings = TreeSettings()

@@ -47,7 +47,12 @@ class SiteSettings(Section):
         "The widest angle between a panel's normal and a terminal.", 60, gt=0, le=90
     )
     min_distance_m: Number = about("The shortest hop, panel to terminal.", 3, ge=0)
-    max_distance_m: Number = about("The longest hop, panel to terminal.", 300, gt=0, le=20_000)
+    max_distance_m: Number = about(
+        "The longest hop, or leg of a wall path. Also the reach of hubs with no area.",
+        300,
+        gt=0,
+        le=20_000,
+    )
     max_per_facade: Whole = about("The most panels on one facade.", 1, ge=1, le=1_000_000)
     min_wall_m: Number = about("The shortest facade that takes a panel.", 1, ge=0, le=1000)
     min_clearance_m: Number = about(

@@ -101,6 +101,8 @@ def parse_override(text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
         raise InputError(f"--set takes section.key=value, not {text!r}.")
+    if key in PATH_KEYS and not value:
+        return key, None
     is_text = key in SETTINGS and SETTINGS[key].annotation in (str, str | None, Path | None)
     is_text |= key in PATH_KEYS and not value.startswith("[")
     if is_text and not value.startswith(("'", '"')):
@@ -139,7 +141,9 @@ def _read_toml(file: Path) -> tuple[dict[str, Any], bool]:
         with file.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read the scenario {file}: {error.strerror}.") from error
+        inside = file / "scenario.toml"
+        hint = f" Did you mean {inside}?" * os.path.isfile(inside)  # noqa: PTH113 - Path may raise
+        raise InputError(f"Cannot read the scenario {file}: {error.strerror}.{hint}") from error
     text, guessed = decode(data)
     if text.lstrip().startswith("{"):
         raise InputError(f"{file} is JSON, not a TOML scenario. For a city, use --buildings.")
@@ -151,6 +155,8 @@ def _read_toml(file: Path) -> tuple[dict[str, Any], bool]:
         return tomllib.loads(re.sub(r"\r\n?", "\n", text)), guessed
     except (ValueError, RecursionError) as error:
         hint = " Write paths with / or in 'single quotes'." if "\\" in text else ""
+        if "twice" in str(error):
+            hint = " A section has one [heading]: put its settings under the first."
         raise InputError(f"{file} is not valid TOML: {error}.{hint}") from error
 
 
@@ -273,4 +279,8 @@ def _unknown(key: str) -> str:
     offered = [one for one in known if one.rpartition(".")[2] in near]
     nearest = difflib.get_close_matches(key.lower(), offered, n=1, cutoff=0)
     advice = f"Did you mean {nearest[0]}?" if nearest else "irsgeo init writes every setting."
+    if not nearest and len(known) < len(SETTINGS):
+        advice = f"It takes {', '.join(one.rpartition('.')[2] for one in known)}."
+    elif name not in names and name in EndRadio.model_fields:
+        advice = "It belongs to a named radio, such as [radios.cell]."
     return f"Unknown setting {key}. {advice}"

@@ -24,8 +24,8 @@ class RadioSettings(Section):
     )
     efficiency: Number = about("The share of Shannon's rate that is reached.", 0.6, gt=0, le=1)
     duplex: Literal["full", "half", "tdd"] = about(
-        "`half` must carry twice the rate. `tdd` keeps the threshold as given. Neither has loop "
-        "interference.",
+        "`half` and `tdd` send half of the time each way, with no loop interference. `half` raises "
+        "the threshold to make up for that; `tdd` keeps it as given.",
         "full",
     )
     residual_li_dbm: Decibels = about("The loop interference left in full duplex.", -85)

@@ -24,7 +24,9 @@ _OTHER_BINARY = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV.",
     rb"glTF[\x01\x02]\x00|b3dm\x01\x00|Kaydara FBX": f"a file of {MESHES}",
     rb"%PDF": "a PDF, not data.",
-    rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "an image, not vector data.",
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": (
+        "an image, not vector data. A raster goes in --terrain, terrain.surface or terrain.canopy."
+    ),
     rb"7z\xbc\xaf|Rar!|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
         "an archive that is none of zip, gzip and bzip2. Unpack it first."
     ),

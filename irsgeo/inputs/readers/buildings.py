@@ -20,7 +20,7 @@ from irsgeo.inputs.parsing.layer import POLYGON, Bounds, Layer, Request, Source
 from irsgeo.inputs.parsing.polygons import MIN_AREA_M2, Vertices, polygonal, repaired, single_parts
 from irsgeo.inputs.parsing.tally import REACH, Tally
 from irsgeo.inputs.readers.controls import CONTROLS, check_spelling, read_controls
-from irsgeo.inputs.readers.height_notices import ground_notices, height_notices
+from irsgeo.inputs.readers.height_notices import ground_notices, height_notices, relief_notices
 from irsgeo.inputs.readers.heights import Heights, read_heights
 from irsgeo.inputs.readers.kinds import read_forbidden, read_materials, read_types
 from irsgeo.inputs.readers.overlaps import with_parts_cut_out, without_duplicates
@@ -87,8 +87,8 @@ def read_buildings(
     layer = read_layer(source, request)
     if bounds is not None and layer.credit == CREDIT and not len(layer.shapes):
         raise InputError(
-            f"{layer.name} has no buildings in reach of the terminals. Check that it is an extract "
-            "of their place, and that longitude comes before latitude."
+            f"{layer.name} has no buildings in reach of the terminals or hubs. Check that it is an "
+            "extract of their place, and that longitude comes before latitude."
         )
     reference = reference_of(layer, request)
     given = _given_ids(layer, settings)
@@ -111,6 +111,7 @@ def read_buildings(
         *layer.notices,
         *height_notices(table, layer, reference, settings),
         *ground_notices(table, heights, layer, settings),
+        *relief_notices(heights, layer),
         *tally.notices,
         *forbid_notices,
         *id_notices,

@@ -1,14 +1,22 @@
 """The columns to suggest where a file's heights were not found."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from irsgeo.arrays import Floats
 from irsgeo.inputs.parsing.columns import Columns, key
-from irsgeo.inputs.parsing.values import as_metres
-from irsgeo.inputs.readers.elevations import are_elevations, names_elevation, names_ground
+from irsgeo.inputs.parsing.fields import unit_of
+from irsgeo.inputs.parsing.values import UNIT_M, as_metres
+from irsgeo.inputs.readers.elevations import (
+    ELEVATIONS_M,
+    are_elevations,
+    names_elevation,
+    names_ground,
+)
 
 # Clearances, storey numbers, places, sizes and codes, which must not be offered as heights.
 _NO_HEIGHT = re.compile(
@@ -59,6 +67,34 @@ def roof_and_ground(columns: Columns, roofs: list[str] | None = None) -> tuple[s
             if not names_ground(roof) and are_elevations(roof, roof_m, ground_m) == (True, True):
                 return roof, ground
     return None
+
+
+def stated_ground(columns: Columns) -> tuple[str, Floats] | None:
+    """Return the lowest of the columns that give the ground's elevation, with its values."""
+    found = _elevations_m(columns, filter(names_ground, columns.names))
+    return min(found, key=lambda one: np.nanmedian(one[1]), default=None)
+
+
+def stated_roof(columns: Columns) -> tuple[str, Floats] | None:
+    """Return the highest of the other columns of elevations, with its values."""
+    names = (name for name in columns.names if names_elevation(name) and not names_ground(name))
+    found = _elevations_m(columns, names)
+    return max(found, key=lambda one: np.nanmean(one[1] - _lowest_m(found)), default=None)
+
+
+def _lowest_m(found: list[tuple[str, Floats]]) -> Floats:
+    return np.asarray(np.fmin.reduce([values_m for _, values_m in found]))
+
+
+def _elevations_m(columns: Columns, names: Iterable[str]) -> list[tuple[str, Floats]]:
+    found, (low_m, high_m) = [], ELEVATIONS_M
+    for name in filter(columns.is_usable, names):
+        values_m = columns.numbers(name, partial(as_metres, unit_m=UNIT_M[unit_of(name)]))
+        # Many files write 0 for "not known".
+        values_m[(values_m < low_m) | (values_m > high_m) | (values_m == 0)] = np.nan
+        if np.isfinite(values_m).any():
+            found.append((name, values_m))
+    return found
 
 
 def _are_plausible(numbers: Floats) -> bool:

@@ -10,13 +10,20 @@ from irsgeo.inputs.parsing.crs import Reference
 from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.readers.elevations import names_elevation
-from irsgeo.inputs.readers.height_hints import numeric_columns, roof_and_ground
+from irsgeo.inputs.readers.height_hints import (
+    numeric_columns,
+    roof_and_ground,
+    stated_ground,
+    stated_roof,
+)
 from irsgeo.inputs.readers.heights import Heights, height_unit
 from irsgeo.notices import Notice, counted
 from irsgeo.scenario.surroundings import BuildingSettings
 
+NOT_FLAT = "ground_not_flat"
 _PLAUSIBLE_MEDIAN_M = (2.5, 45.0)
 _LOWEST_STOREY_M, _HIGHEST_STOREY_M = 1.5, 7.5
+_FLAT_M, _SAME_ROOF_M = 10.0, 0.5
 _UNIT_NAMES = {"m": "metres", "ft": "feet"}
 
 
@@ -85,6 +92,30 @@ def ground_notices(
     lacking = shortest_first(table["id"].to_numpy()[table["ground_m"].isna()])
     what = f"Buildings of {name} with no elevation in {ground}"
     return notices + counted("no_ground", what, lacking, "warning")
+
+
+def relief_notices(heights: Heights, layer: Layer) -> list[Notice]:
+    """Warn of hills and of ridges that the file's own elevations show, and its heights do not."""
+    if not (stated := stated_ground(layer.columns)):
+        return []
+    (ground, ground_m), notices = stated, []
+    if (span_m := np.ptp(np.nanpercentile(ground_m, (2, 98)))) > _FLAT_M:
+        message = (
+            f"The ground is taken as flat, but {ground} in {layer.name} varies by {span_m:,.0f} m. "
+            "Paths may run through hills. Give an elevation raster with --terrain."
+        )
+        notices.append(Notice(NOT_FLAT, message, "warning"))
+    if roof := stated_roof(layer.columns):
+        above_m = (roof[1] - ground_m - heights.height_m)[heights.source == "height"]
+        above_m = above_m[np.isfinite(above_m)]
+        if len(above_m) and (median_m := np.median(above_m)) > _SAME_ROOF_M:
+            message = (
+                f"The heights in {layer.name} may end at the eaves: {roof[0]} less {ground} is a "
+                f"median {median_m:.1f} m more. Check paths over roofs, or raise "
+                "sites.min_clearance_m."
+            )
+            notices.append(Notice("eaves_heights", message, "warning", len(above_m)))
+    return notices
 
 
 def _unsaid_elevations(

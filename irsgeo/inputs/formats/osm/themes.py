@@ -88,7 +88,7 @@ def tagged_layer(
     notices: tuple[Notice, ...] = ()
     if request.bounds is not None:
         what = THEMES[request.what].name if request.what in THEMES else request.what
-        message = f"Only the {what} of {name} in reach of the terminals were read: {len(ids):,}."
+        message = f"Only the {what} of {name} in reach of the antennas were read: {len(ids):,}."
         notices = (Notice("extract_window", message, count=len(ids)),)
     shapes, own_ids = np.full(len(ids), None, dtype=object), np.array(ids, dtype=object)
     return Layer(name, kind, shapes, columns, own_ids, "EPSG:4326", credit=CREDIT, notices=notices)
