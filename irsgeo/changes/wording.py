@@ -107,6 +107,13 @@ def _changes(row: Row) -> Iterator[str]:
         yield f"by {row['moved_m']:.3g} m" + (f" from {came_from}" if came_from else "")
         if row["old_height_m"] != row["new_height_m"]:
             yield f"{both('height_m', 'g')} m up"
+        old_deg, new_deg = (row[f"{side}_azimuth_deg"] for side in ("old", "new"))
+        if (
+            not row["turned"]
+            and None not in (old_deg, new_deg)
+            and 10 < (old_deg - new_deg) % 360 < 350
+        ):
+            yield f"round a corner, azimuth {both('azimuth_deg', '.0f')}°"
     if row["replaced"]:
         yield f"product {both('product')}"
     if row["resized"]:

@@ -14,7 +14,14 @@ _ROUTINE = (
 )
 _NEWS = (
     *("default_terminal_heights", "default_hub_heights", "site_height", "assumed_tree_height"),
-    *("address_placed", "simulated", "not_simulated", "edited_kept", "outdated_removed"),
+    *(
+        "address_placed",
+        "idle_panels",
+        "simulated",
+        "not_simulated",
+        "edited_kept",
+        "outdated_removed",
+    ),
 )
 
 

@@ -24,7 +24,7 @@ def show_plan(plan: "PlanResult", files: list[Path]) -> None:
     """Print a plan's headline, its totals, what would help, and where its map is."""
     say_notices(one for one in plan.notices if one.code not in (*_WALLS, _PLACEHOLDERS))
     show(f"{plan.scenario.name}: {plan.coverage}")
-    for part in (_links, _routes, _totals, _reasons, _simulated, _hints):
+    for part in (_links, _routes, _totals, _overload, _reasons, _simulated, _hints):
         for label, line in part(plan):
             show(f"  {label:<8}{line}")
     show(f"Map: {files[-1].parent / 'map.html'}")
@@ -91,12 +91,26 @@ def _totals(plan: "PlanResult") -> Lines:
     yield "Panels", f"{summary.panels:,}{existing}, with {summary.elements:,} elements"
     cost = amount(summary.cost) + ("" if budget is None else f" of {amount(budget)}")
     is_made_up = any(one.code == _PLACEHOLDERS for one in plan.notices)
-    yield "Cost", _in_currency(cost, plan) + " (placeholder prices)" * is_made_up
+    made_up = "costs of mounting" if plan.scenario.panels.products else "prices"
+    yield "Cost", _in_currency(cost, plan) + f" (placeholder {made_up})" * is_made_up
     if solver.algorithm != "evaluate":
         ending = _ending(solver)
         if solver.status == "optimal" and (plan.links[["a_mount", "b_mount"]] != "").any(axis=None):
             ending += " for the antenna spots that it chose"
         yield "Solver", f"{solver.algorithm}: {ending}, in {solver.seconds:.2f} s"
+
+
+def _overload(plan: "PlanResult") -> Lines:
+    for kind, table in (("hub", plan.hubs), ("panel", plan.panels)):
+        if len(over := table[table["airtime"] > 1]):
+            worst = over.loc[over["airtime"].idxmax()]
+            yield (
+                "Airtime",
+                (
+                    f"{len(over):,} {kind}{'s' * (len(over) > 1)} cannot carry the rates wanted at "
+                    f"once; {worst['id']} would need {worst['airtime']:,.0%}"
+                ),
+            )
 
 
 def _reasons(plan: "PlanResult") -> Lines:
@@ -152,5 +166,7 @@ def _in_currency(cost: str, plan: "PlanResult") -> str:
 def _ending(solver: "SolverReport") -> str:
     if solver.status == "optimal":
         return "proven optimal"
+    if solver.status == "feasible" and solver.algorithm == "exact" and solver.gap is not None:
+        return f"proven within {math.ceil(round(solver.gap * 1000, 6)) / 1000:.1%} of the best"
     ending = "stopped at the time limit" if solver.status == "time_limit" else solver.status
     return ending if solver.gap is None else f"{ending}, gap {solver.gap:.1%}"

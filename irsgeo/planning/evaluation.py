@@ -25,6 +25,7 @@ from irsgeo.planning.problem.selection import limits_of
 from irsgeo.planning.scene.mounting import SNAP_M, by_position, overlaps, refuse_overlaps
 from irsgeo.planning.scene.sites import NO_PRODUCT, Panels, SiteRules
 from irsgeo.progress import Progress, silent
+from irsgeo.radio.shares import LEAST_SHARE
 from irsgeo.results import SolverReport
 from irsgeo.scenario.choice import BudgetSettings
 from irsgeo.scenario.loading import ScenarioLike
@@ -95,6 +96,9 @@ def evaluate(
     breaches = _breaches(everything, scenario.budget, surveyed.rules)
 
     built = assess(surveyed, everything)
+    is_idle = np.bincount(built.paths.site, built.paths.share, len(everything)) < LEAST_SHARE
+    idle = everything.id[is_idle & ~everything.existing]
+    placing += counted("idle_panels", "Panels that help no link or point", idle)
     solver = SolverReport("evaluate", "feasible", None, 0.0, {"within_limits": not breaches})
     plan = assemble(surveyed, built, solver, [*notices, *placing, *breaches])
     # What a new plan would gain over these panels is not what a change of settings would.
@@ -175,6 +179,9 @@ def _refuse_off_wall(panels: Panels, scene: Scene) -> None:
                 f"{floor_m:.3g} to {roof_m:.3g} m up"
             )
             size = f"{panels.width_m[row]:.2f} m wide and {panels.height_m[row]:g} m up"
+            if (host := snap.spots.building[:1])[0] != hosts[nearest[row]]:
+                label = scene.labels(host)[0]  # noqa: PLW2901
+                cause = f"{panels.id[row]} is {snap.moved_m[0]:,.1f} m from a wall of {label}"
             cause += f", but is {size}, and that wall {wall}"
         causes.append(cause)
     count = "A panel is" if len(panels) == 1 else f"{len(panels):,} panels are"
@@ -208,6 +215,7 @@ def _breaches(panels: Panels, budget: BudgetSettings, rules: SiteRules) -> list[
         limits = ", ".join(f"{name} = {amount(at)}" for name, at in budget if at is not None)
         spent = f"{len(new)} new panels of {elements:,} elements cost {amount(cost)}"
         notices.append(Notice("budget_breach", f"Over budget ({limits}): {spent}.", "warning"))
+    new = new[(new.facade >= 0) | (new.site != "")]  # A pole of the user's own is no facade.
     crowded = new.id[panels.count_on(new.facade_key) > rules.placing.max_per_facade]
     what = "Panels on a facade that has more than sites.max_per_facade"
     return notices + counted("facade_breach", what, crowded, "warning")

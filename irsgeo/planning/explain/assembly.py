@@ -34,7 +34,7 @@ def assemble(
     """Explain every link, say what would help, and put the results in the user's terms."""
     scenario, service = survey.tracer.scenario, service_of(survey, built)
     tried = []
-    if with_hints:
+    if with_hints and scenario.report.hints:
         progress("Trying what would help", 0, 0)
         tried = attempts(survey, built, scenario, service.covered)
     progress("Explaining the links", 0, 0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from irsgeo.arrays import Bools, Floats, Ints
 from irsgeo.errors import InputError
+from irsgeo.optimize.choice import Limits
 from irsgeo.optimize.serve import ServeProblem, quick_plan
 from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.explain.ranking import rank_paths
@@ -68,7 +69,7 @@ def attempts(
 ) -> list[Attempt]:
     """Try each change that could matter."""
     solve, radio = scenario.solve, scenario.radio
-    if not scenario.report.hints or solve.objective != "serve" or radio.outage == "gamma":
+    if solve.objective != "serve" or radio.outage == "gamma":
         return []
     unserved = survey.demands.planned[~covered[survey.demands.planned]]
     found = []
@@ -202,11 +203,17 @@ def _attempt(
     start, on_site = np.zeros(len(sites), np.int64), panels.on_sites(sites)
     start[on_site >= 0] = panels.elements[on_site[on_site >= 0]]
     start[start > sites.max_elements] = 0
-    elements = quick_plan(problem, start if candidates.fit(start, problem.limits) else None)
-    options = candidates.options()
-    shares = problem.share @ (options.elements == elements[options.site]).astype(float)
-    free = demands.status == "direct"
-    covered = free | (shares >= problem.need - 1e-10)
+    options, free = candidates.options(), demands.status == "direct"
+
+    def covered_by(elements: Ints) -> Bools:
+        shares = problem.share @ (options.elements == elements[options.site]).astype(float)
+        return np.asarray(free | (shares >= problem.need - 1e-10))
+
+    plans = [quick_plan(problem, start)]
+    if problem.limits != Limits():  # A spent budget leaves the plan little room to improve.
+        plans.append(quick_plan(problem))
+    elements = max(plans, key=lambda plan: demands.weight[covered_by(plan)].sum())
+    covered = covered_by(elements)
     ranked = rank_paths(survey.paths, sites, demands, survey.rules.radio)
     in_reach = covered | ranked.could_serve(survey.rules.placing.max_per_facade, problem.need)
     is_best = is_whole and not (in_reach & ~covered & (demands.weight > 0)).any()

@@ -9,6 +9,7 @@ from irsgeo.geometry.tracing.rays import depth_in_ground_m
 from irsgeo.planning.paths.path import Paths
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.paths.tracer import Tracer
+from irsgeo.planning.scene.demands import ANY_HUB
 
 # Smaller losses are in the budget, but not worth a sentence.
 _WORTH_SAYING_DB = 0.5
@@ -69,4 +70,11 @@ def line_faults(survey: Survey, wanted: Ints, a: Ints) -> dict[int, Fault]:
         gap_m = lines.met.clearance_m[row]
         text = f"Its line clears an obstacle by only {gap_m:.2f} m, under {asked}."
         faults[int(rest[row])] = Fault("The line grazes an obstacle.", text)
+    reach_m = tracer.scenario.hubs.max_distance_m
+    would_do = tracer.is_usable(lines) & (demands.a[rest] == ANY_HUB) & (lines.length_m > reach_m)
+    would_do &= tracer.budget(lines).sinr_db >= tracer.needed_db(demands)[rest]
+    for row in np.flatnonzero(would_do):
+        text = f"Its line is clear and strong enough, but {lines.length_m[row]:,.0f} m long, "
+        text += f"and hubs.max_distance_m is {reach_m:,.0f}."
+        faults[int(rest[row])] = Fault("The line is longer than hubs.max_distance_m.", text)
     return faults

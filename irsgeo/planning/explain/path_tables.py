@@ -6,8 +6,8 @@ import pandas as pd
 import shapely
 
 from irsgeo.arrays import Floats, Ints
-from irsgeo.planning.assess.assessment import BuiltPaths
 from irsgeo.planning.explain.tables import geo_table
+from irsgeo.planning.paths.built_paths import BuiltPaths
 from irsgeo.planning.paths.path import Paths
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.scene.sites import Panels
@@ -82,15 +82,17 @@ def _budget_columns(survey: Survey, paths: Paths) -> dict[str, object]:
     tracer, terminals = survey.tracer, survey.terminals
     clearance_m, fresnel_clearance = tracer.reported_clearance(paths)
     hub = np.where(terminals.is_hub[paths.a], paths.a, paths.b)
+    budget = tracer.budget(paths)
     return {
         "link": survey.demands.id[paths.demand],
         "hub": np.where(terminals.is_hub[hub], terminals.id[hub], ""),
-        **tracer.budget(paths).columns(),
+        **budget.columns(),
         "threshold_db": survey.demands.threshold_db[paths.demand],
         "clearance_m": clearance_m,
         "fresnel_clearance": fresnel_clearance.round(4),
         "foliage_m": paths.met.foliage_m,
         "assumed_height": tracer.crosses_default_height(paths),
+        "sender": terminals.id[np.where(budget.from_a, paths.a, paths.b)],
     }
 
 

@@ -12,9 +12,10 @@ from irsgeo.geometry.buildings.sites import Points
 from irsgeo.geometry.projection import LONLAT, great_circle_m
 from irsgeo.geometry.scene import Scene
 from irsgeo.inputs.parsing.ids import natural_order
-from irsgeo.planning.assess.assessment import Assessment, BuiltPaths
+from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.assess.service import Service, airtime_of
 from irsgeo.planning.explain.reasons import Diagnosis, Evidence
+from irsgeo.planning.paths.built_paths import BuiltPaths
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.radio.shares import LEAST_SHARE
 from irsgeo.text import natural_key
@@ -56,7 +57,7 @@ def panel_table(
         "product": survey.rules.catalogue.name[panels.product],
         "building_type": scene.text("type", panels.building),
         "ground_m": panels.ground_m + scene.datum_m,
-        "serves": np.bincount(service.panel[used], demands.size[used], len(panels)).astype(float),
+        "serves": np.bincount(service.panel[used], demands.size[used], len(panels)).round(3) + 0.0,
         "airtime": airtime_of(service, service.panel, len(panels), _has_rates(survey)),
     }
     return geo_table(columns, shapely.points(lonlat), sort_by="id")
@@ -119,7 +120,7 @@ def hub_table(survey: Survey, service: Service) -> gpd.GeoDataFrame:
     hubs = terminals[rows]
 
     def total(which: Bools) -> Floats:
-        return np.bincount(hub[which], demands.size[which], count).astype(float)[rows]
+        return np.bincount(hub[which], demands.size[which], count).round(3).astype(float)[rows]
 
     served = np.flatnonzero(service.covered & (not survey.is_area))
     names = _grouped(hub[served], demands.id[served], count)

@@ -6,8 +6,9 @@ import numpy as np
 
 from irsgeo.arrays import Floats, Ints, expand_ranges, matches
 from irsgeo.notices import Notice, amount, counted
-from irsgeo.planning.assess.assessment import Assessment, BuiltPaths
+from irsgeo.planning.assess.assessment import Assessment
 from irsgeo.planning.assess.service import Service
+from irsgeo.planning.paths.built_paths import BuiltPaths
 from irsgeo.planning.paths.free_paths import best_lines
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.scene.demands import ANY_HUB
@@ -30,6 +31,7 @@ def path_warnings(survey: Survey, built: Assessment, service: Service) -> list[N
     return [
         *_walls(survey, service),
         *(_near_field(survey, built, paths) + _shared_direction(survey, built) if physical else []),
+        *_several_hubs(survey, built),
         *_idle_hubs(survey),
         *_better_hubs(survey),
     ]
@@ -97,6 +99,7 @@ def _walls(survey: Survey, service: Service) -> list[Notice]:
         code = "walls_relied_on"
     else:
         rows = demands.planned[~np.isnan(service.wall_sinr_db[demands.planned])]
+        rows = rows[~(service.line_sinr_db[rows] >= survey.tracer.needed_db(demands)[rows])]
         strong = rows[service.wall_sinr_db[rows] >= survey.tracer.needed_db(demands)[rows]]
         message = (
             f"A path off a bare wall reaches {many(rows)} with no usable line, and is strong "
@@ -169,6 +172,18 @@ def _shared_direction(survey: Survey, built: Assessment) -> list[Notice]:
     return counted("shared_direction", what, sorted(demands.id[at_risk]), "warning")
 
 
+def _several_hubs(survey: Survey, built: Assessment) -> list[Notice]:
+    """Find the customers that no one hub serves, since the tables credit only the strongest."""
+    paths, count = built.paths[built.served[built.paths.demand]], len(survey.terminals)
+    pair, row = np.unique(paths.demand * count + paths.a, return_inverse=True)
+    alone = pair[np.bincount(row, paths.share, len(pair)) >= 1 - 2 * TARGET_TOLERANCE] // count
+    shared = np.setdiff1d(paths.demand, alone)
+    how = "that reach their target only through several hubs together, and count for the strongest"
+    if survey.is_area and len(shared):
+        return [Notice("several_hubs", f"{len(shared):,} points {how}.", "warning", len(shared))]
+    return counted("several_hubs", f"Customers {how}", sorted(survey.demands.id[shared]), "warning")
+
+
 def _idle_hubs(survey: Survey) -> list[Notice]:
     demands = survey.demands
     customers = np.flatnonzero((demands.a == ANY_HUB) & (survey.terminals.status[demands.b] == ""))
@@ -180,7 +195,8 @@ def _idle_hubs(survey: Survey) -> list[Notice]:
         and not len(best_lines(survey.tracer, demands, customers, np.array([hub])))
     ]
     what = (
-        "Hubs that see nothing to serve, nor a wall that could help (check their place and height)"
+        "Hubs that see nothing to serve, nor a wall that could help (check their place, their "
+        "height and hubs.max_distance_m)"
     )
     return counted("hub_sees_nothing", what, survey.terminals.id[blind], "warning")
 

@@ -8,6 +8,7 @@ from irsgeo.arrays import Floats, Ints, count_before, expand_ranges, first_in_gr
 from irsgeo.geometry.buildings.sites import PARTY_GAP_M
 from irsgeo.inputs.records import Inputs
 from irsgeo.notices import Notice, counted
+from irsgeo.planning.paths.built_paths import paths_through
 from irsgeo.planning.paths.free_paths import with_free_paths
 from irsgeo.planning.paths.survey import SpotTrials, survey_free_paths, survey_sites, with_lines
 from irsgeo.planning.paths.tracer import Tracer
@@ -15,6 +16,7 @@ from irsgeo.planning.scene.demands import ANY_HUB, Demands
 from irsgeo.planning.scene.terminals import Terminals, indoor_mount
 from irsgeo.progress import Progress, silent
 from irsgeo.radio.link_budget import array_gain_db
+from irsgeo.radio.shares import TARGET_TOLERANCE
 from irsgeo.scenario.loading import with_overrides
 
 SPOT_SPACING_M = 4.0
@@ -24,7 +26,7 @@ FEWEST_SPOTS, MOST_SPOTS = 8, 24
 _OFFSET_M = 0.1
 _UNDER_EAVES_M = 0.3
 # A spot's score is its spare decibels, plus one of these. They keep the kinds of path apart.
-_FREE, _PANEL, _WEAK = 3e4, 2e4, 1e4
+_FREE, _EXISTING, _PANEL, _WEAK = 3e4, 2.5e4, 2e4, 1e4
 
 
 def place_addresses(
@@ -59,8 +61,13 @@ def place_addresses(
 
 
 def _spots(tracer: Tracer, indoors: Ints, mount: str) -> tuple[Ints, Terminals]:
-    """Spread spots evenly round each terminal's building, and keep those in the open."""
+    """Spread spots evenly round the buildings that hold each terminal, and keep the open ones."""
     city, held = tracer.scene.city, tracer.terminals[indoors]
+    # A tower and its podium both hold an address.
+    point, holder = city.tree.query(held.points, "dwithin", distance=0.01)
+    holds = (held.z_m[point] < city.roof_m[holder]) & (city.has_walls[holder] | (mount == "roof"))
+    order = np.flatnonzero(holds)[np.lexsort((holder[holds], point[holds]))]
+    indoors, held = indoors[point[order]], replace(held[point[order]], holder=holder[order])
     owner, wall = city.walls.of(held.holder)
     length_m = city.walls.length_m[wall]
     around_m = np.bincount(owner, length_m)
@@ -76,13 +83,15 @@ def _spots(tracer: Tracer, indoors: Ints, mount: str) -> tuple[Ints, Terminals]:
     ground_m, roof_m = city.ground_at(x_m, y_m), city.roof_m[held.holder[owner]]
     z_m = roof_m + tracer.scenario.terminals.above_roof_m
     if mount == "wall":
-        z_m = np.minimum(ground_m + held.height_m[owner], roof_m - _UNDER_EAVES_M)
+        z_m = np.maximum(ground_m + held.height_m[owner], city.floor_m[held.holder[owner]])
+        z_m = np.minimum(z_m, roof_m - _UNDER_EAVES_M)
     is_open = (z_m >= ground_m) & (city.holder(x_m, y_m, z_m) < 0)
     if mount == "wall":
         is_open &= city.holder(*city.walls.point(wall, along_m, PARTY_GAP_M), z_m) < 0
     kept = np.flatnonzero(is_open)
-    thinning = np.minimum(MOST_SPOTS / np.bincount(owner[kept])[owner[kept]], 1)
-    number = count_before(owner[kept])
+    address = indoors[owner[kept]]
+    thinning = np.minimum(MOST_SPOTS / np.bincount(address)[address], 1)
+    number = count_before(address)
     kept = kept[np.floor(number * thinning) > np.floor((number - 1) * thinning)]
 
     (lon, lat), empty = (
@@ -148,7 +157,14 @@ def _scores(trials: SpotTrials, tracer: Tracer, spot_count: int) -> Floats:
     found = survey_sites(replace(trials.free, tracer=tracer, demands=demands), silent)
     gain_db = array_gain_db(radio, found.sites.max_elements[found.paths.site])
     spare_db = gain_db - 20 * np.log10(np.maximum(found.paths.u * radio.channel_variance, 1e-300))
-    np.maximum.at(score, trials.open[found.paths.demand], _PANEL + np.clip(spare_db, -900, 900))
+    taken = found.existing.count_on(found.sites.facade_key)[found.paths.site]
+    has_room = taken < tracer.scenario.sites.max_per_facade
+    spare_db = np.clip(spare_db[has_room], -900, 900)
+    np.maximum.at(score, trials.open[found.paths.demand[has_room]], _PANEL + spare_db)
+    built = paths_through(found, found.existing)
+    share = np.bincount(built.demand, built.share, len(demands))
+    served = share >= 1 - TARGET_TOLERANCE
+    score[trials.open[served]] = _EXISTING + np.log(np.minimum(share[served], 1e300))
     walls = walls[demands.route[walls.demand] == "wall"]
     spare_db = tracer.budget(walls).sinr_db - tracer.needed_db(demands)[walls.demand]
     score[trials.open[walls.demand]] = _FREE + spare_db

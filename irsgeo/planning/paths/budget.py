@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from irsgeo.arrays import Floats
+from irsgeo.arrays import Bools, Floats
 from irsgeo.planning.paths.path import PanelPaths, Paths, Route, WallPaths
 from irsgeo.planning.scene.antennas import Antennas
 from irsgeo.radio.atmosphere import gas_db_per_km, rain_db_per_km
@@ -35,10 +35,15 @@ class LinkBudget:
         return self.antennas[self.paths.a], self.antennas[self.paths.b]
 
     @cached_property
+    def from_a(self) -> Bools:
+        """Whether the weaker direction is that in which `a` sends."""
+        a, b = self.ends
+        return np.asarray(a.tx_power_dbm - b.noise_dbm <= b.tx_power_dbm - a.noise_dbm)
+
+    @cached_property
     def levels_dbm(self) -> tuple[Floats, Floats]:
         """The transmit power and the noise. The path's loss is the same both ways."""
-        a, b = self.ends
-        from_a = a.tx_power_dbm - b.noise_dbm <= b.tx_power_dbm - a.noise_dbm
+        (a, b), from_a = self.ends, self.from_a
         power_dbm = np.where(from_a, a.tx_power_dbm, b.tx_power_dbm)
         return power_dbm, np.where(from_a, b.noise_dbm, a.noise_dbm)
 

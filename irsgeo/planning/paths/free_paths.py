@@ -114,6 +114,10 @@ def with_free_paths(tracer: Tracer, demands: Demands, paths: Paths) -> Demands:
     else:
         counts, outage = strong & scenario.walls.rely, scenario.radio.blockage_probability
         reason = "A bare wall reflects it, so no panel is needed. Check that wall on site."
+        if scenario.solve.plan_direct_links:  # Who wants panels beside a line wants no wall either.
+            lines = best_lines(tracer, demands, demand[counts], tracer.terminals.hubs)
+            has_line = tracer.budget(lines).sinr_db >= tracer.needed_db(demands)[lines.demand]
+            counts = counts & ~np.isin(demand, lines.demand[has_line])
     helped = demand[counts & (demands.status[demand] == "")]
     alone = outage <= demands.target_outage[helped]
     status, reasons, log_given = (

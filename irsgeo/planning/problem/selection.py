@@ -12,7 +12,7 @@ from irsgeo.errors import InputError
 from irsgeo.inputs.records import Inputs
 from irsgeo.optimize.choice import Candidates, Choice, Limits, Method
 from irsgeo.optimize.serve import ServeProblem, serve
-from irsgeo.planning.assess.assessment import paths_through
+from irsgeo.planning.paths.built_paths import paths_through
 from irsgeo.planning.paths.survey import Survey
 from irsgeo.planning.problem.refinement import Refinement
 from irsgeo.planning.scene.sites import Panels
@@ -76,7 +76,9 @@ def choose(
     options = candidates.options()
     # With one link, path n is the path through site n.
     fading = radio.outage, radio.blockage_probability, radio.k_factor_db
-    gain = log_gain(paths.u[options.site], options.elements, *fading)
+    # The outage is that at the bare threshold. The least margin only decides what counts as served.
+    u = paths.u / 10 ** (solve.min_margin_db / 20)
+    gain = log_gain(u[options.site], options.elements, *fading)
     return minimize_outage(candidates, gain, limits_of(budget), method)
 
 

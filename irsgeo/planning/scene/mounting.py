@@ -109,7 +109,12 @@ class Mounting:
                 "moved onto their wall",
                 "info",
             ),
-            *tell("turned", snaps.point[askew], "turned to face as their wall and turn_deg say"),
+            *tell(
+                "turned",
+                snaps.point[askew],
+                "that face as their wall and turn_deg say, and not as their azimuth_deg "
+                "(check that each is on the wall that you meant)",
+            ),
             *tell(
                 "free_standing",
                 np.flatnonzero(free & ~indoors & (len(scene.buildings) > 0)),

@@ -19,6 +19,10 @@ from irsgeo.scenario.choice import SiteSettings
 _LEAST_COVER_M = 300.0
 # A mast at a roof's edge may be drawn this far beside the footprint.
 _BESIDE_ROOF_M = 2.0
+_MOVE = " Move it into the open, or give it an above_roof_m."
+_MOVE_OR_PLACE = (
+    ' Move it into the open, give it an above_roof_m, or set terminals.indoors = "roof".'
+)
 _COLUMNS = ["id", "lon", "lat", "x_m", "y_m", "height_m", "above_roof_m", "azimuth_deg", "radio"]
 _COLUMNS += ["is_hub", "has_height"]
 
@@ -100,7 +104,9 @@ def place_terminals(
     indoors = holder >= 0
     status[indoors] = "terminal_indoors"
     points = Points(x_m, y_m, height_m, ground_m)
-    reason[indoors] = _indoor_reasons(ids[indoors], points[indoors], holder[indoors], scene)
+    can_place = (kind == "terminal") & (indoor_mount(inputs, scenario) == "refuse")
+    mend = np.where(can_place, _MOVE_OR_PLACE, _MOVE).astype(object)[indoors]
+    reason[indoors] = _indoor_reasons(ids[indoors], points[indoors], holder[indoors], scene) + mend
     names, azimuth_deg = table["radio"].to_numpy(object), table["azimuth_deg"].to_numpy(float)
     # A terminal's azimuth meant nothing before there were radios, and must not start to.
     has_azimuth, heading_deg = ~np.isnan(azimuth_deg), np.full(len(ids), np.nan)
@@ -223,13 +229,12 @@ def _roof_under_m(scene: Scene, x_m: Floats, y_m: Floats) -> Floats:
     return roof_m
 
 
-def _indoor_reasons(ids: Objects, points: Points, holder: Ints, scene: Scene) -> list[str]:
+def _indoor_reasons(ids: Objects, points: Points, holder: Ints, scene: Scene) -> Objects:
     city = scene.city
     is_under = ~city.has_walls[holder] | (points.z_m < city.floor_m[holder])
-    return [
+    reasons = [
         f"Terminal {name}, {up_m:g} m up, is {'under' if under else 'inside'} {label}, whose "
-        f"roof is at {roof_m:.3g} m{' by default' if assumed else ''}. Move it into the open, give "
-        'it an above_roof_m, or set terminals.indoors = "roof".'
+        f"roof is at {roof_m:.3g} m{' by default' if assumed else ''}."
         for name, up_m, under, label, roof_m, assumed in zip(
             ids,
             points.height_m,
@@ -240,3 +245,4 @@ def _indoor_reasons(ids: Objects, points: Points, holder: Ints, scene: Scene) ->
             strict=True,
         )
     ]
+    return np.array(reasons, dtype=object)

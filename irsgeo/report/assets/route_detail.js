@@ -20,6 +20,7 @@ const hop = (route, end) =>
 
 /** A term needs no entry here. @type {Record<string, (route: Route) => string>} */
 const REMARKS = {
+  tx_power_dbm: (route) => `from ${route.sender}`,
   a_hop_loss_db: (route) => hop(route, "a"),
   b_hop_loss_db: (route) => hop(route, "b"),
   array_gain_db: (route) => count(route.panel?.elements, "element"),
@@ -107,7 +108,7 @@ function routeBody(route) {
       ["Bounces off", walls.map(({ id }) => plan.buildings.nameOf(id)).join(", then ")],
       ["Clearance at edges", clearanceOf(route)],
     ),
-    el("div.whole", {}, el("h3", {}, "Link budget"), linkBudget(route)),
+    el("div.whole", {}, el("h3", {}, "Link budget, in the weaker direction"), linkBudget(route)),
   ];
 }
 
