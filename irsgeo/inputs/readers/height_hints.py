@@ -1,7 +1,6 @@
 """The columns to suggest where a file's heights were not found."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -69,32 +68,18 @@ def roof_and_ground(columns: Columns, roofs: list[str] | None = None) -> tuple[s
     return None
 
 
-def stated_ground(columns: Columns) -> tuple[str, Floats] | None:
-    """Return the lowest of the columns that give the ground's elevation, with its values."""
-    found = _elevations_m(columns, filter(names_ground, columns.names))
-    return min(found, key=lambda one: np.nanmedian(one[1]), default=None)
-
-
-def stated_roof(columns: Columns) -> tuple[str, Floats] | None:
-    """Return the highest of the other columns of elevations, with its values."""
-    names = (name for name in columns.names if names_elevation(name) and not names_ground(name))
-    found = _elevations_m(columns, names)
-    return max(found, key=lambda one: np.nanmean(one[1] - _lowest_m(found)), default=None)
-
-
-def _lowest_m(found: list[tuple[str, Floats]]) -> Floats:
-    return np.asarray(np.fmin.reduce([values_m for _, values_m in found]))
-
-
-def _elevations_m(columns: Columns, names: Iterable[str]) -> list[tuple[str, Floats]]:
+def stated_elevations(columns: Columns, *, of_ground: bool) -> list[tuple[str, Floats]]:
+    """Return the columns of the ground's elevations, or else the roofs', from the lowest up."""
     found, (low_m, high_m) = [], ELEVATIONS_M
-    for name in filter(columns.is_usable, names):
-        values_m = columns.numbers(name, partial(as_metres, unit_m=UNIT_M[unit_of(name)]))
-        # Many files write 0 for "not known".
-        values_m[(values_m < low_m) | (values_m > high_m) | (values_m == 0)] = np.nan
-        if np.isfinite(values_m).any():
-            found.append((name, values_m))
-    return found
+    for name in filter(columns.is_usable, columns.names):
+        if names_ground(name) if of_ground else names_elevation(name) and not names_ground(name):
+            values_m = columns.numbers(name, partial(as_metres, unit_m=UNIT_M[unit_of(name)]))
+            # Many files write 0 for "not known".
+            values_m[(values_m < low_m) | (values_m > high_m) | (values_m == 0)] = np.nan
+            found += [(name, values_m)] * bool(np.isfinite(values_m).any())
+    # Row by row, since each column may be filled for other buildings.
+    lowest_m = np.fmin.reduce([np.full(columns.size, np.nan), *(one for _, one in found)])
+    return sorted(found, key=lambda one: np.nanmean(one[1] - lowest_m))
 
 
 def _are_plausible(numbers: Floats) -> bool:

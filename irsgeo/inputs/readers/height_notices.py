@@ -10,12 +10,7 @@ from irsgeo.inputs.parsing.crs import Reference
 from irsgeo.inputs.parsing.ids import shortest_first
 from irsgeo.inputs.parsing.layer import Layer
 from irsgeo.inputs.readers.elevations import names_elevation
-from irsgeo.inputs.readers.height_hints import (
-    numeric_columns,
-    roof_and_ground,
-    stated_ground,
-    stated_roof,
-)
+from irsgeo.inputs.readers.height_hints import numeric_columns, roof_and_ground, stated_elevations
 from irsgeo.inputs.readers.heights import Heights, height_unit
 from irsgeo.notices import Notice, counted
 from irsgeo.scenario.surroundings import BuildingSettings
@@ -96,21 +91,21 @@ def ground_notices(
 
 def relief_notices(heights: Heights, layer: Layer) -> list[Notice]:
     """Warn of hills and of ridges that the file's own elevations show, and its heights do not."""
-    if not (stated := stated_ground(layer.columns)):
+    if not (stated := stated_elevations(layer.columns, of_ground=True)):
         return []
-    (ground, ground_m), notices = stated, []
+    (ground, ground_m), notices = stated[0], []
     if (span_m := np.ptp(np.nanpercentile(ground_m, (2, 98)))) > _FLAT_M:
         message = (
             f"The ground is taken as flat, but {ground} in {layer.name} varies by {span_m:,.0f} m. "
             "Paths may run through hills. Give an elevation raster with --terrain."
         )
         notices.append(Notice(NOT_FLAT, message, "warning"))
-    if roof := stated_roof(layer.columns):
-        above_m = (roof[1] - ground_m - heights.height_m)[heights.source == "height"]
+    for roof, roof_m in stated_elevations(layer.columns, of_ground=False)[-1:]:
+        above_m = (roof_m - ground_m - heights.height_m)[heights.source == "height"]
         above_m = above_m[np.isfinite(above_m)]
         if len(above_m) and (median_m := np.median(above_m)) > _SAME_ROOF_M:
             message = (
-                f"The heights in {layer.name} may end at the eaves: {roof[0]} less {ground} is a "
+                f"The heights in {layer.name} may end at the eaves: {roof} less {ground} is a "
                 f"median {median_m:.1f} m more. Check paths over roofs, or raise "
                 "sites.min_clearance_m."
             )

@@ -45,8 +45,9 @@ def _survey(
     free = survey_free_paths(inputs, tracer, demands, progress, report=earlier is None)
     # An antenna on a roof did not get the default height after all.
     on_roofs = (tracer.terminals.mount == "roof").sum()
+    but = f" Those put on a roof ({on_roofs:,}) are above it instead." * bool(on_roofs)
     read = (
-        one
+        replace(one, message=one.message + but) if one.code == "default_terminal_heights" else one
         for one in inputs.notices
         if one.code != "default_terminal_heights" or one.count > on_roofs
     )
