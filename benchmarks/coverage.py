@@ -56,9 +56,14 @@ def plan_copies(folder: Path, copies: int) -> tuple[Run, str]:
     """Write the files in a process of its own, and plan them."""
     best_run(sys.executable, "-m", __spec__.name, folder, copies, repeats=1)
     ours = best_run(
-        *IRSGEO, "plan", folder / "scenario.toml", "--out", folder, repeats=1 + (copies == 1)
+        *IRSGEO,
+        "plan",
+        folder / "scenario.toml",
+        "--out",
+        folder / "out",
+        repeats=1 + (copies == 1),
     )
-    plan = json.loads((folder / "plan.json").read_bytes())
+    plan = json.loads((folder / "out" / "plan.json").read_bytes())
     if plan["solver"]["gap"] > 0.01:
         raise AssertionError("The plan is not proven within 1%")
     total, free, covered = (
