@@ -1,5 +1,6 @@
 """Whole processes: `irsgeo plan` with its map, against one that only reads the same GeoJSON."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -9,10 +10,13 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import irsgeo
 from benchmarks.cities import tiled_city, trees_among, write_hills
 from benchmarks.timing import Comparison
 
 IRSGEO = (sys.executable, "-m", "irsgeo")
+# Each process runs once a round, so that a slow minute of the machine falls on all alike.
+ROUNDS = 4
 READ_FILE = "import geopandas, sys; print(len(geopandas.read_file(sys.argv[1])))"
 
 
@@ -28,8 +32,16 @@ def run(*, million: bool = False) -> list[Comparison]:
     """Plan 100,000 buildings; with `million`, ten times as many buildings and links too."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        peer, files = write_city(100_000, 1000, folder)
-        runs = {name: plan(folder, *files, *flags) for name, flags in variants(folder).items()}
+        # pip has compiled the peer, and an editable install leaves that to the first run.
+        compileall.compile_dir(Path(irsgeo.__file__).parent, quiet=2)
+        files = write_city(100_000, 1000, folder)
+        rounds = [
+            {"peer": read_file(folder)}
+            | {name: plan(folder, *files, *flags) for name, flags in variants(folder).items()}
+            for _ in range(ROUNDS)
+        ]
+        runs = {name: min(one[name] for one in rounds) for name in rounds[0]}
+        peer = runs["peer"]
         ours, work = runs["defaults"], "irsgeo plan: 100,000 buildings, 1,000 links"
         found = [
             Comparison(
@@ -43,7 +55,7 @@ def run(*, million: bool = False) -> list[Comparison]:
             )
         ]
         if million:
-            large = plan(folder, *write_city(1_000_000, 10_000, folder)[1], repeats=1)
+            large = plan(folder, *write_city(1_000_000, 10_000, folder))
             work = "irsgeo plan: 1,000,000 buildings, 10,000 links"
             found.append(
                 Comparison(work, "a tenth of it", large.seconds, ours.seconds, 1 / 12, large.output)
@@ -66,21 +78,25 @@ def variants(folder: Path) -> dict[str, list[object]]:
     }
 
 
-def write_city(buildings: int, links: int, folder: Path) -> tuple[Run, list[object]]:
+def write_city(buildings: int, links: int, folder: Path) -> list[object]:
     """Write a tiled city, and check that we and the peer read the same buildings."""
     city = folder / "buildings.geojson"
     # In a process of its own, because a child's peak memory starts from its parent's.
     best_run(sys.executable, "-m", __spec__.name, buildings, links, folder, repeats=1)
-    peer = best_run(sys.executable, "-c", READ_FILE, city, repeats=3 if links <= 1000 else 1)
     read = json.loads(best_run(*IRSGEO, "inspect", city, "--json", repeats=1).output)
-    if not read["buildings"] == int(peer.output) == buildings:
+    if not read["buildings"] == int(read_file(folder).output) == buildings:
         raise AssertionError("We and the peer did not read the same city")
-    return peer, ["--buildings", city, "--terminals", folder / "terminals.geojson"]
+    return ["--buildings", city, "--terminals", folder / "terminals.geojson"]
 
 
-def plan(folder: Path, *flags: object, repeats: int = 3) -> Run:
+def read_file(folder: Path) -> Run:
+    """Run the peer."""
+    return best_run(sys.executable, "-c", READ_FILE, folder / "buildings.geojson", repeats=1)
+
+
+def plan(folder: Path, *flags: object) -> Run:
     """Plan, and sum the result up as the run's output."""
-    ours = best_run(*IRSGEO, "plan", *flags, "--out", folder / "plan", repeats=repeats)
+    ours = best_run(*IRSGEO, "plan", *flags, "--out", folder / "plan", repeats=1)
     result = json.loads((folder / "plan" / "plan.json").read_bytes())
     served = f"{result['summary']['served']:,} served, {result['solver']['status']}"
     return ours._replace(output=f"{served}; peak {ours.peak_gb:.2f} GB")

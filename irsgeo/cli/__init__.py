@@ -1,5 +1,7 @@
 """The command line: each command parses, calls one library function, and prints."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -17,6 +19,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # Names may be in a script that the console lacks.
+    # A run makes few cycles and many objects, which the collector would search again and again.
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
     try:
         with second_ctrl_c_quits():
             app(prog_name="irsgeo")

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from irsgeo.arrays import Bools, Floats, Ints
 from irsgeo.geometry.ground.ceiling import Ceiling
@@ -170,8 +169,10 @@ class Raster:
         return a + b * u + (c + d * u) * v
 
     @cached_property
-    def _shore(self) -> tuple[KDTree, Floats]:
+    def _shore(self) -> tuple[Any, Floats]:
         """The known cells that touch an unknown one or the rim, and their values."""
+        from scipy.spatial import KDTree  # Slow to import, and flat ground needs none.
+
         known = np.pad(np.isfinite(self.values), 1)
         inland = known[:-2, 1:-1] & known[2:, 1:-1] & known[1:-1, :-2] & known[1:-1, 2:]
         row, column = np.nonzero(known[1:-1, 1:-1] & ~inland)
