@@ -154,13 +154,12 @@ def _scores(trials: SpotTrials, tracer: Tracer, spot_count: int) -> Floats:
     """Score each spot by the best path of each of its trials."""
     score, walls, radio = trials.line_score.copy(), trials.free.walls, tracer.scenario.radio
     demands = with_free_paths(tracer, trials.free.demands, walls)
-    found = survey_sites(replace(trials.free, tracer=tracer, demands=demands), silent)
+    found = survey_sites(
+        replace(trials.free, tracer=tracer, demands=demands), silent, best_only=True
+    )
     gain_db = array_gain_db(radio, found.sites.max_elements[found.paths.site])
     spare_db = gain_db - 20 * np.log10(np.maximum(found.paths.u * radio.channel_variance, 1e-300))
-    taken = found.existing.count_on(found.sites.facade_key)[found.paths.site]
-    has_room = taken < tracer.scenario.sites.max_per_facade
-    spare_db = np.clip(spare_db[has_room], -900, 900)
-    np.maximum.at(score, trials.open[found.paths.demand[has_room]], _PANEL + spare_db)
+    np.maximum.at(score, trials.open[found.paths.demand], _PANEL + np.clip(spare_db, -900, 900))
     built = paths_through(found, found.existing)
     share = np.bincount(built.demand, built.share, len(demands))
     served = share >= 1 - TARGET_TOLERANCE

@@ -23,13 +23,13 @@ def best_lines(tracer: Tracer, demands: Demands, wanted: Ints, hubs: Ints) -> Pa
     terminals, best_db = tracer.terminals, np.full(len(demands), -np.inf)
     fixed, free = wanted[demands.a[wanted] != ANY_HUB], wanted[demands.a[wanted] == ANY_HUB]
     found = [tracer.lines(fixed, demands.a[fixed], demands.b[fixed])]
-    found[0] = _strongest(tracer, found[0], best_db)
+    found[0] = trace_strongest(tracer, found[0], best_db)
     customers, reach_m = terminals[demands.b[free]], tracer.scenario.hubs.max_distance_m
 
     def from_hub(hub: int) -> Paths:
         seen = free[may_see(tracer.scene.city, terminals[hub : hub + 1], customers, reach_m)]
         lines = tracer.lines(seen, np.full(len(seen), hub), demands.b[seen])
-        return _strongest(tracer, lines, best_db)
+        return trace_strongest(tracer, lines, best_db)
 
     found += in_parallel(from_hub, hubs.tolist() if len(free) else [])
     return _best_of(tracer, found)
@@ -47,7 +47,7 @@ def best_wall_paths(tracer: Tracer, demands: Demands, wanted: Ints, view: View) 
     def strongest(reflections: Reflections) -> WallPaths:
         paths = wall_paths(tracer, demands, reflections)
         paths = paths[paths.leg_m[:, ::2].min(axis=1) >= BESIDE_TERMINAL_M]
-        return _strongest(tracer, paths, best_db, holds)
+        return trace_strongest(tracer, paths, best_db, holds)
 
     mirrors = mirrors_between(tracer, demands, wanted, view)
     for bounces in range(1, tracer.scenario.walls.max_bounces + 1):
@@ -141,7 +141,7 @@ def _holds_zone(tracer: Tracer, paths: WallPaths) -> Bools:
     return holds
 
 
-def _strongest(
+def trace_strongest(
     tracer: Tracer,
     paths: AnyPaths,
     best_db: Floats,

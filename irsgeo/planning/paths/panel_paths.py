@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from irsgeo.arrays import Floats, Ints, Objects, Rows, chunks, first_in_group
+from irsgeo.arrays import Bools, Floats, Ints, Objects, Rows, chunks, first_in_group
 from irsgeo.planning.paths.checks import SITE_CHECKS, TRACED_CHECKS, Screening, passes
 from irsgeo.planning.paths.common_sites import CommonSites
+from irsgeo.planning.paths.free_paths import trace_strongest
 from irsgeo.planning.paths.path import PanelPaths
 from irsgeo.planning.paths.tracer import Tracer
 from irsgeo.planning.scene.demands import Demands
@@ -63,17 +64,34 @@ def best_by_site(paths: PanelPaths, u: Floats) -> Ints:
 
 
 def usable_paths(
-    tracer: Tracer, demands: Demands, rules: SiteRules, common: CommonSites, taken_by: Objects
+    tracer: Tracer,
+    demands: Demands,
+    rules: SiteRules,
+    common: CommonSites,
+    taken_by: Objects,
+    *,
+    best_only: bool,
 ) -> UsablePaths:
-    """Check and trace the path through each site that both ends of a demand see."""
+    """Check and trace the path through each site that both ends of a demand see.
+
+    With `best_only`, each demand keeps its strongest, and far fewer are traced.
+    """
     sites, meetings, needed_db = common.sites, common.meetings, tracer.needed_db(demands)
+
+    best_db = np.full(len(demands), -np.inf)
+
+    def holds(traced: PanelPaths) -> Bools:
+        return passes(Screening(traced, sites, taken_by, rules), TRACED_CHECKS)
 
     def usable(part: slice) -> UsablePaths:
         paths = panel_paths(tracer, demands, rules, sites, common.in_sight(meetings[part]))
         paths = paths[passes(Screening(paths, sites, taken_by, rules), SITE_CHECKS)]
-        # The sweep saw the flush spot, and a turned panel stands out from there.
-        paths = tracer.trace(paths, past_buildings=sites.turn_deg[paths.site] == 0)
-        paths = paths[passes(Screening(paths, sites, taken_by, rules), TRACED_CHECKS)]
+        if best_only:
+            paths = trace_strongest(tracer, paths, best_db, holds)
+        else:
+            # The sweep saw the flush spot, and a turned panel stands out from there.
+            paths = tracer.trace(paths, past_buildings=sites.turn_deg[paths.site] == 0)
+            paths = paths[holds(paths)]
         u = tracer.budget(paths).u(needed_db[paths.demand])
         return UsablePaths(paths.demand, paths.a, paths.site, u)[best_by_site(paths, u)]
 

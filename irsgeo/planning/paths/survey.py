@@ -155,8 +155,11 @@ def survey_free_paths(
     return FreeSurvey(inputs, tracer, demands, lines, walls, columns, view.sight, ())
 
 
-def survey_sites(free: FreeSurvey, progress: Progress) -> Survey:
-    """Find the paths through panels of the demands that are still to be served."""
+def survey_sites(free: FreeSurvey, progress: Progress, *, best_only: bool = False) -> Survey:
+    """Find the paths through panels of the demands that are still to be served.
+
+    With `best_only`, find only each demand's strongest, on a facade that has room for a panel.
+    """
     inputs, tracer, demands, sight = free.inputs, free.tracer, free.demands, free.sight
     rules, planned, hubs = site_rules(inputs, tracer), demands.planned, free.terminals.hubs
     mounting = Mounting(rules, None if rules.radio.model == "paper" else _links_m(free))
@@ -175,9 +178,12 @@ def survey_sites(free: FreeSurvey, progress: Progress) -> Survey:
     if len(existing):
         site, panel = overlaps(common.sites, existing)
         taken_by[site] = existing.id[panel]
+        if best_only:
+            on_facade = existing.count_on(common.sites.facade_key)
+            taken_by[on_facade >= rules.placing.max_per_facade] = existing.id[0]
 
     progress("Tracing paths through panels", 0, 0)
-    paths = usable_paths(tracer, demands, rules, common, taken_by)
+    paths = usable_paths(tracer, demands, rules, common, taken_by, best_only=best_only)
     used, site = np.unique(paths.site, return_inverse=True)
     sites = common.sites[used]
     return Survey(
