@@ -34,6 +34,7 @@ from irsgeo.scenario.loading import with_overrides
 MOST_TRIED = 300
 _HIGHER_M = (16, 20, 24, 28, 34, HIGHEST_HINTED_M)
 _TURNS_DEG = [0, -30, 30]
+_NO_NEW_SITES = ("walls.rely", *(f"budget.{name}" for name in Limits.__annotations__))
 _MORE_BUDGET = 1.5
 _WORTH_SAYING = 0.001
 
@@ -210,7 +211,8 @@ def _attempt(
         return np.asarray(free | (shares >= problem.need - 1e-10))
 
     plans = [quick_plan(problem, start)]
-    if problem.limits != Limits():  # A spent budget leaves the plan little room to improve.
+    # A spent budget leaves the plan no room for new sites, so these also get a fresh start.
+    if problem.limits != Limits() and change.settings.keys().isdisjoint(_NO_NEW_SITES):
         plans.append(quick_plan(problem))
     elements = max(plans, key=lambda plan: demands.weight[covered_by(plan)].sum())
     covered = covered_by(elements)
