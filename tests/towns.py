@@ -7,6 +7,8 @@ import shapely
 from shapely import affinity
 
 import irsgeo
+from irsgeo.geometry.ground.grid import Grid
+from irsgeo.geometry.ground.raster import Raster
 
 ORIGIN = (24.94, 60.17)
 
@@ -50,6 +52,12 @@ def raster(file, west_m, values):
     place = {"crs": local_crs().to_wkt(), "transform": rasterio.Affine(2, 0, west_m, 0, -2, 100)}
     with rasterio.open(file, "w", "GTiff", width, height, 1, dtype="float32", **place) as written:
         written.write(values.astype("float32"), 1)
+
+
+def north_up(values, west_m, north_m, cell_m):
+    """A raster of square cells along the frame's own axes, from their north-west corner."""
+    terms = np.array([[[-0.5, 0], [1, 0]], [[-0.5, -1], [0, 0]]])
+    return Raster(np.ascontiguousarray(values, float), Grid(terms, (west_m, north_m), cell_m))
 
 
 def in_metres(table, origin=ORIGIN):

@@ -11,6 +11,7 @@ from irsgeo.geometry.ground.grid import Grid
 from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.ground.terrain import bulge_m, canopy_spans, ground_clearance, outline_ground_m
 from irsgeo.geometry.walls import cut_walls
+from tests.towns import north_up
 
 SAMPLES = np.linspace(0, 1, 4001)
 
@@ -105,7 +106,7 @@ def test_every_dip_is_found_and_every_place_is_true(kind):
 
 def test_a_ridge_inside_one_cell_is_found():
     # Along the diagonal the ground is 40 t (1 - t), and it is 0 at every line of the grid.
-    saddle = Raster.north_up(np.array([[0, 20], [20, 0]]), 0, 0, 10)
+    saddle = north_up(np.array([[0, 20], [20, 0]]), 0, 0, 10)
     start, end = np.array([[5, -5, 9.999]]), np.array([[15, -15, 9.999]])
     found = ground_clearance(saddle, start, end, np.zeros(1))
     assert np.concatenate(found) == pytest.approx([0, 0.5, -0.001])
@@ -115,7 +116,7 @@ def test_the_earth_bulges_beyond_a_kilometre():
     assert bulge_m(1000.0, 0.5) == 0
     # The radio engineer's rule: d1 * d2 / 17, with kilometres.
     assert bulge_m(20_000.0, 0.25) == pytest.approx(5 * 15 / 17, rel=1e-3)
-    sea = Raster.north_up(np.zeros((300, 300)), -15_000, 15_000, 100)
+    sea = north_up(np.zeros((300, 300)), -15_000, 15_000, 100)
     start, end = np.array([[-1e4, 3, 5], [-1e4, 3, 6]]), np.array([[1e4, 3, 5], [1e4, 3, 6]])
     leg, fraction, height_m = ground_clearance(sea, start, end, np.zeros(2))
     assert set(leg) == {0}
@@ -178,7 +179,7 @@ def test_a_level_raster_is_exactly_level(level_m):
 
 
 def test_the_nearest_known_ground():
-    raster = Raster.north_up(np.array([[1, 2, np.nan, np.nan, np.nan, 6]] * 2), 0, 0, 10)
+    raster = north_up(np.array([[1, 2, np.nan, np.nan, np.nan, 6]] * 2), 0, 0, 10)
     x = np.array([-500, 10, 26, 44, 900, np.nan])
     assert raster.nearest(x, 0 * x + 70) == pytest.approx([1, 1.5, 2, 6, 6, np.nan], nan_ok=True)
 

@@ -16,10 +16,10 @@ import shapely
 from rasterio.transform import Affine
 
 from irsgeo.errors import InputError
-from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.rasters import read_terrain, surface_heights_m
 from irsgeo.scenario.surroundings import TerrainSettings
+from tests.towns import north_up
 
 # Older releases of affine have no `@`.
 pytestmark = pytest.mark.filterwarnings("ignore:Use `@` matmul")
@@ -278,13 +278,13 @@ def test_roofs():
     footprints = np.array([shapely.box(west, -30, east, -10) for west, east in spans])
     footprints[3] -= shapely.box(93, -27, 107, -13)
     footprints = np.append(footprints, shapely.box(120, -12, 122, -10))
-    surface = Raster.north_up(values, 0, 0, 1)
+    surface = north_up(values, 0, 0, 1)
     expected = [9, 6, pytest.approx(14.4, abs=0.8), 12, -1, -1, -1, -1, 3]
     assert np.nan_to_num(surface_heights_m(surface, footprints), nan=-1).tolist() == expected
     assert not len(surface_heights_m(surface, footprints[:0]))
 
     hillside = np.tile(100 + np.arange(200) / 4, (40, 1))
-    surface, ground = (Raster.north_up(one, 0, 0, 1) for one in (120 - hillside, hillside))
+    surface, ground = (north_up(one, 0, 0, 1) for one in (120 - hillside, hillside))
     assert surface_heights_m(surface, footprints[:1], ground, np.array([103.0])) == pytest.approx(
         17, abs=0.13
     )

@@ -32,12 +32,6 @@ class Raster:
     first: tuple[int, int] = (0, 0)
     datum_m: float = 0.0
 
-    @classmethod
-    def north_up(cls, values: Floats, west_m: float, north_m: float, cell_m: float) -> Self:
-        """Lay square cells along the frame's own axes, from their north-west corner."""
-        terms = np.array([[[-0.5, 0], [1, 0]], [[-0.5, -1], [0, 0]]])
-        return cls(np.ascontiguousarray(values, float), Grid(terms, (west_m, north_m), cell_m))
-
     def __getstate__(self) -> dict[str, Any]:
         # What is cached is quicker to make again than to send.
         return {field.name: getattr(self, field.name) for field in fields(self)}

@@ -209,7 +209,7 @@ class Columns:
         """Return a column through `parse`, with NaN where it has no value."""
         rows, values = self._column(name)
         numbers = np.full(self.size, np.nan)
-        if set(map(type, values)) <= {float, int}:  # Few differ, and no flag equals one of them.
+        if bool not in set(map(type, values)):  # `True` equals 1, and must not pass for it.
             parse = cache(parse)
         numbers[rows] = list(map(parse, values))
         return numbers

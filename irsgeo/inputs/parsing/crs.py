@@ -58,7 +58,7 @@ class Reference:
         """Return WGS 84 degrees; infinite where there are none. x is always the easting."""
         if self.is_lonlat:
             return x, y
-        with _offline():
+        with offline():
             # pyproj takes an array of one value for a scalar, which NumPy warns about.
             lon, lat = self._transformer.transform(
                 *((x.tolist(), y.tolist()) if len(x) == 1 else (x, y))
@@ -67,7 +67,7 @@ class Reference:
 
     def accuracy_m(self, x: float, y: float) -> float:
         """Return the accuracy of `to_lonlat` at a place: NaN if unstated, infinite if a guess."""
-        with _offline():
+        with offline():
             used = self._transformer
             if not np.isfinite(used.transform(float(x), float(y))).all():
                 return np.nan
@@ -99,7 +99,7 @@ def reference_of(layer: Layer, request: Request) -> Reference:
     if stated is None:
         return Reference(pyproj.CRS(LONLAT), is_stated=False)
     try:
-        crs = _parsed(stated)
+        crs = parse_crs(stated)
         reference = Reference(crs, is_stated=True)
         reference.to_lonlat(np.empty(0), np.empty(0))
     except (ValueError, pyproj.exceptions.ProjError) as error:
@@ -139,7 +139,8 @@ def check_numbers(layer: Layer, request: Request, reference: Reference, shapes: 
         )
 
 
-def _parsed(stated: Any) -> pyproj.CRS:
+def parse_crs(stated: Any) -> pyproj.CRS:
+    """Return the horizontal part of a stated CRS, with no file or link followed."""
     crs = stated if isinstance(stated, pyproj.CRS) else pyproj.CRS(_definition(stated))
     # Only the horizontal part matters, and a vertical one may ask for a geoid file.
     while crs.is_compound:
@@ -169,7 +170,7 @@ def _definition(stated: Any) -> str:
 
 
 @contextmanager
-def _offline() -> Iterator[None]:
+def offline() -> Iterator[None]:
     """Keep PROJ from fetching datum grids, even where PROJ_NETWORK is on."""
     with _NETWORK_SWITCH:
         network: Any = pyproj.network  # Its switches are public, but not typed as such.

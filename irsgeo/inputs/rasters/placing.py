@@ -11,7 +11,7 @@ from irsgeo.arrays import Floats
 from irsgeo.errors import InputError
 from irsgeo.geometry.ground.grid import Bounds, Grid
 from irsgeo.geometry.projection import LONLAT, LocalFrame
-from irsgeo.inputs.parsing.crs import Reference, _offline, _parsed, on_earth
+from irsgeo.inputs.parsing.crs import Reference, offline, on_earth, parse_crs
 from irsgeo.inputs.rasters.files import RasterFile
 
 _SET_CRS = "Set terrain.crs to its code, as EPSG:CODE."
@@ -88,7 +88,7 @@ class Area:
         return found
 
     def _fit(self, crs: pyproj.CRS) -> tuple[Grid, float]:
-        with _offline():
+        with offline():
             transformer = pyproj.Transformer.from_crs(LONLAT, crs, always_xy=True)
             middle_x = transformer.transform(*self.middle_lonlat())[0]
             # PROJ may change its datum shift from point to point, and that would tear the ground.
@@ -131,7 +131,7 @@ def degrees(lon_deg: float, lat_deg: float) -> str:
 
 def _crs(stated: str, subject: str) -> pyproj.CRS:
     try:
-        crs = _parsed(stated)
+        crs = parse_crs(stated)
         Reference(crs, is_stated=True).to_lonlat(np.empty(0), np.empty(0))
     except (ValueError, pyproj.exceptions.ProjError) as error:
         cause = str(error) if isinstance(error, InputError) else "is unknown"

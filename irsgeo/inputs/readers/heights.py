@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from irsgeo.arrays import Bools, Floats, Objects
 from irsgeo.errors import InputError
@@ -181,15 +180,6 @@ def _chosen(
     return columns.named(given, f"buildings.{setting}") if given else columns.find(*aliases)
 
 
-def _parsed(values: Objects, parse: Callable[[Any], float]) -> Floats:
-    """Parse each distinct value once. `True` equals 1, and must not pass for it."""
-    if bool in set(map(type, values)):
-        return np.array(list(map(parse, values)), dtype=float)
-    cell, distinct = pd.factorize(values)
-    numbers: Floats = np.array([*map(parse, distinct), np.nan])[cell]
-    return numbers
-
-
 def _first(
     columns: Columns,
     names: list[str],
@@ -203,7 +193,7 @@ def _first(
     unreadable = np.zeros(columns.size, dtype=bool)
     for name in names:
         values = columns.values(name)
-        numbers = _parsed(values, parser(name))
+        numbers = columns.numbers(name, parser(name))
         if datums and name in datums:
             numbers = np.round(numbers - datums[name], 6)
         usable = np.isnan(merged) & (numbers > 0) & (numbers <= highest)

@@ -29,17 +29,6 @@ export function percent(share) {
   return share > 0.99 && share < 1 ? "> 99%" : `${Math.round(100 * share)}%`;
 }
 
-/** A figure and its words. A link with a clear line is no failure, so it is counted apart. */
-export function headline({ links, served, direct }) {
-  if (direct > 0 && direct === links)
-    return [number(direct), ` ${direct === 1 ? "link has" : "links have"} a clear line`];
-  return [number(served), ` of ${count(links - direct, "link")} served`];
-}
-
-/** What the headline leaves out, if anything. */
-export const besideHeadline = ({ links, direct }) =>
-  direct > 0 && direct < links && `${number(direct)} more ${direct === 1 ? "has" : "have"} a clear line`;
-
 export const probability = (value) =>
   value >= 0.01 ? String(Number(value.toPrecision(2))) : value.toExponential(1).replace(".0e", "e");
 
