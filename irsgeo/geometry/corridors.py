@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from irsgeo.arrays import Floats, Ints, expand_ranges
@@ -10,6 +11,7 @@ from irsgeo.arrays import Floats, Ints, expand_ranges
 # The grid wraps round beyond this many cells a side. Far things then share a cell, which only
 # adds to what a query returns.
 _MOST_CELLS = 2048
+_SEGMENTS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -23,27 +25,38 @@ class Corridors:
     cell_m: float
     _origin_m: Floats
     _side: int
-    _start: Ints
-    _member: Ints
+    _start: NDArray[np.int32]
+    _member: NDArray[np.int32]
 
     @staticmethod
     def of(start_m: Floats, end_m: Floats, pad_m: Floats | float, cell_m: float) -> "Corridors":
         """Index segments that reach `pad_m` to every side. A disc is a segment of no length."""
-        ends_m = np.concatenate((start_m[:, :2], end_m[:, :2], np.zeros((int(not len(end_m)), 2))))
-        origin_m = ends_m.min(axis=0)
-        side = 1 << int(min((ends_m - origin_m).max() / cell_m + 2, _MOST_CELLS - 1)).bit_length()
-        segment, is_steep, strip, first, count = _strips(start_m, end_m, pad_m, origin_m, cell_m)
-        run, across = expand_ranges(first, np.minimum(count, side))
-        strip, across = strip[run] & (side - 1), across & (side - 1)
-        column, row = np.where(is_steep[run], (across, strip), (strip, across))
+        ends_m = [one[:, axis] for axis in (0, 1) for one in (start_m, end_m)]
+        low_m = np.array([one.min() if len(one) else 0.0 for one in ends_m])
+        high_m = np.array([one.max() if len(one) else 0.0 for one in ends_m])
+        origin_m = low_m.reshape(2, 2).min(axis=1)
+        across_m = (high_m.reshape(2, 2).max(axis=1) - origin_m).max()
+        side = 1 << int(min(across_m / cell_m + 2, _MOST_CELLS - 1)).bit_length()
+        pads_m = np.broadcast_to(pad_m, len(end_m))
+
+        def listed(at: int) -> NDArray[np.int32]:
+            part = slice(at, at + _SEGMENTS_AT_ONCE)
+            segment, is_steep, strip, first, count = _strips(
+                start_m[part], end_m[part], pads_m[part], origin_m, cell_m
+            )
+            run, across = expand_ranges(first, np.minimum(count, side))
+            strip, across = strip[run] & (side - 1), across & (side - 1)
+            column, row = np.where(is_steep[run], (across, strip), (strip, across))
+            return np.array(
+                (column * side + row, (side + row) * side + column, segment[run] + at), np.int32
+            )
+
+        found = np.hstack([listed(at) for at in range(0, len(end_m) or 1, _SEGMENTS_AT_ONCE)])
         # SciPy sorts by counting, which is several times as quick as NumPy here.
-        cell = np.append(column * side + row, (side + row) * side + column)
-        pairs = np.ones(len(cell), bool), np.arange(len(cell) + 1, dtype=np.int32)
-        by_cell = csc_array(
-            (pairs[0], cell.astype(np.int32), pairs[1]), (2 * side**2, len(cell))
-        ).tocsr()
-        start, member = by_cell.indptr.astype(np.int64), np.tile(segment[run], 2)[by_cell.indices]
-        return Corridors(cell_m, origin_m, side, start, member)
+        cell = found[:2].ravel()
+        entries = np.tile(found[2], 2), cell, np.arange(len(cell) + 1, dtype=np.int32)
+        by_cell = csc_array(entries, (2 * side**2, len(cell))).tocsr()
+        return Corridors(cell_m, origin_m, side, by_cell.indptr, by_cell.data)
 
     def along(self, start_m: Floats, end_m: Floats, pad_m: Floats | float) -> tuple[Ints, Ints]:
         """Pair lines, in order, with all segments within `pad_m` and more. Pairs may repeat."""
@@ -60,8 +73,8 @@ class Corridors:
         low = self._start[base + first]
         count = self._start[base + stop] - low
         filled = np.flatnonzero(count)
-        run, entry = expand_ranges(low[filled], count[filled])
-        return line[filled][run], self._member[entry]
+        run, entry = expand_ranges(low[filled].astype(np.int64), count[filled].astype(np.int64))
+        return line[filled][run], self._member[entry].astype(np.int64)
 
 
 def _strips(
