@@ -15,8 +15,8 @@ from benchmarks.cities import tiled_city, trees_among, write_hills
 from benchmarks.timing import Comparison
 
 IRSGEO = (sys.executable, "-m", "irsgeo")
-# Each process runs once a round, so that a slow minute of the machine falls on all alike.
-ROUNDS = 4
+# Each process runs once a round, and the median ratio counts, since a machine's speed drifts.
+ROUNDS = 5
 READ_FILE = "import geopandas, sys; print(len(geopandas.read_file(sys.argv[1])))"
 
 
@@ -40,20 +40,20 @@ def run(*, million: bool = False) -> list[Comparison]:
             | {name: plan(folder, *files, *flags) for name, flags in variants(folder).items()}
             for _ in range(ROUNDS)
         ]
-        runs = {name: min(one[name] for one in rounds) for name in rounds[0]}
-        peer = runs["peer"]
-        ours, work = runs["defaults"], "irsgeo plan: 100,000 buildings, 1,000 links"
-        found = [
-            Comparison(
-                f"{work}{more}", name, runs[one].seconds, other.seconds, 1 / most, runs[one].output
-            )
-            for one, more, name, other, most in (
-                ("defaults", "", "geopandas.read_file", peer, 3),
-                ("off", ", with no walls, edges or hints", "geopandas.read_file", peer, 2),
-                ("defaults", ", with hints", "the same without", runs["no hints"], 1.2),
-                ("hills", ", with terrain and 100,000 trees", "the same without", ours, 1.5),
-            )
-        ]
+        ours, work = (
+            min(one["defaults"] for one in rounds),
+            "irsgeo plan: 100,000 buildings, 1,000 links",
+        )
+        found = []
+        for one, more, other, name, most in (
+            ("defaults", "", "peer", "geopandas.read_file", 3),
+            ("off", ", with no walls, edges or hints", "peer", "geopandas.read_file", 2),
+            ("defaults", ", with hints", "no hints", "the same without", 1.2),
+            ("hills", ", with terrain and 100,000 trees", "defaults", "the same without", 1.5),
+        ):
+            pairs = [(runs[one], runs[other].seconds) for runs in rounds]
+            mine, peer_s = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1])[ROUNDS // 2]
+            found.append(Comparison(work + more, name, mine.seconds, peer_s, 1 / most, mine.output))
         if million:
             large = plan(folder, *write_city(1_000_000, 10_000, folder))
             work = "irsgeo plan: 1,000,000 buildings, 10,000 links"

@@ -12,6 +12,7 @@ from irsgeo.arrays import Bools, Floats, Ints, Objects, expand_ranges
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.geometry.walls import Walls, count_rings
 from irsgeo.report.antimeridian import unwrapped
+from irsgeo.threads import in_halves
 
 # The world's width in pixels at zoom 22, where a pixel is at most 3.7 cm.
 WORLD_PIXELS = 256 * 2**22
@@ -75,7 +76,7 @@ def pack_lines(lines: Objects, frame: LocalFrame) -> dict[str, str]:
 
 def pack_points(x_m: Floats, y_m: Floats, frame: LocalFrame) -> dict[str, str]:
     """Pack points that are in `frame`."""
-    x, y = to_pixels(x_m, y_m, frame)
+    x, y = in_halves(lambda *xy_m: np.column_stack(to_pixels(xy_m[0], xy_m[1], frame)), x_m, y_m).T
     return {"x": pack_steps(x), "y": pack_steps(y)}
 
 

@@ -15,6 +15,7 @@ from irsgeo.geometry.ground.raster import Raster
 from irsgeo.geometry.ground.stretches import Stretches, follows
 from irsgeo.geometry.projection import EARTH_RADIUS_M
 from irsgeo.geometry.walls import Walls
+from irsgeo.threads import in_parallel
 
 # The air bends rays as if the earth were this large (ITU-R P.526).
 _EFFECTIVE_RADIUS_M = 4 / 3 * EARTH_RADIUS_M
@@ -106,11 +107,15 @@ def outline_ground_m(
     )
     lowest_m, highest_m = np.full((2, count), np.nan)
     area_m2, outline_m = np.zeros((2, count))
-    for some in chunks(_load(walls.length_m, ground), _CELLS_AT_ONCE):
+
+    def laid(some: slice) -> tuple[slice, Stretches, tuple[Floats, Floats, Floats]]:
         parts = Stretches.on(ground, start_m[some], end_m[some]).cut(0.0)
-        a, b, c = parts.surface(ground)
+        return some, parts, parts.surface(ground)
+
+    runs = chunks(_load(walls.length_m, ground), _CELLS_AT_ONCE)
+    for some, parts, (a, b, c) in in_parallel(laid, runs):
         known = np.isfinite(a)
-        parts, a, b, c = parts[known], a[known], b[known], c[known]
+        parts, a, b, c = parts[known], a[known], b[known], c[known]  # noqa: PLW2901
         building, turn = walls.building[some][parts.leg], _turning_point(b, c)
         for elevation_m in (a, a + b + c, a + (b + c * turn) * turn):
             np.fmin.at(lowest_m, building, elevation_m)

@@ -76,8 +76,15 @@ def table_by_position(
     drawn = shapely.get_dimensions(shapes) != POINT
     shapes[drawn] = shapely.normalize(shapes[drawn])
     outline[drawn] = np.unique(shapely.to_wkb(shapes[drawn]), return_inverse=True)[1]
-    name = np.unique(tally.ids, return_inverse=True)[1][row]
-    order = np.lexsort((name, *values.values(), outline, *shapely.bounds(shapes).T[::-1]))
+    bounds_m = shapely.bounds(shapes)
+    order = np.argsort(bounds_m[:, 0], kind="stable")
+    # Few share their west edge, and only they need the other keys.
+    repeats = np.diff(bounds_m[order, 0]) == 0
+    tied = np.flatnonzero(np.append(repeats, False) | np.append(False, repeats))
+    some = order[tied]
+    name = np.unique(tally.ids[row[some]], return_inverse=True)[1]
+    keys = (key[some] for key in (*values.values(), outline, *bounds_m.T[::-1]))
+    order[tied] = some[np.lexsort((name, *keys))]
     ids, _ = made_unique(tally.ids[row[order]])
     columns = {key: column[order] for key, column in values.items()}
     table = gpd.GeoDataFrame({"id": ids, **columns}, geometry=shapes[order], crs=region.frame.crs)
