@@ -21,11 +21,11 @@ def linked(folder, main, **others):
 def test_each_module_runs_once_after_its_imports_in_its_own_scope(chromium, tmp_path):
     script = linked(
         tmp_path,
-        'import { Six } from "../six.js";\nimport {\n  runs,\n  twice,\n} from "../shared.js";\n'
+        'import { Six } from "../six.js";\nimport {\n  runs,\n  twice,\n} from "../common.js";\n'
         "const own = 5;\nwindow.result = [runs, twice(own), new Six().value, typeof hidden];",
-        six='import { runs, twice } from "./shared.js";\nconst hidden = 3;\nruns.push("six");\n'
+        six='import { runs, twice } from "./common.js";\nconst hidden = 3;\nruns.push("six");\n'
         "export class Six { value = twice(hidden); } // no line end",
-        shared=SHARED + '\nruns.push("shared");',
+        common=SHARED + '\nruns.push("shared");',
     )
     page = chromium.new_page()
     page.add_script_tag(content=script)
@@ -36,9 +36,9 @@ def test_each_module_runs_once_after_its_imports_in_its_own_scope(chromium, tmp_
 @pytest.mark.parametrize(
     ("main", "complaint"),
     [
-        ('import { own } from "../shared.js";', "does not export"),
-        ('import { twice as double } from "../shared.js";', "does not export"),
-        ('import * as shared from "../shared.js";', "cannot be linked"),
+        ('import { own } from "../common.js";', "does not export"),
+        ('import { twice as double } from "../common.js";', "does not export"),
+        ('import * as shared from "../common.js";', "cannot be linked"),
         ("export let changing = 1;", "cannot be linked"),
         ("export default 1;", "cannot be linked"),
         ('import { a } from "./main.js";\nexport const a = 1;', "cycle"),
@@ -46,7 +46,7 @@ def test_each_module_runs_once_after_its_imports_in_its_own_scope(chromium, tmp_
 )
 def test_what_cannot_be_linked_is_refused(tmp_path, main, complaint):
     with pytest.raises(ValueError, match=complaint):
-        linked(tmp_path, main, shared=SHARED)
+        linked(tmp_path, main, common=SHARED)
 
 
 @pytest.mark.parametrize("package", ["report", "batch"])
