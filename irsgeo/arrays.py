@@ -64,6 +64,13 @@ def first_in_group(group: Ints, *keys: Floats | Ints | Bools) -> Ints:
     return order[np.flatnonzero(np.diff(group[order], prepend=-1))]
 
 
+def order_and_ties(key: Floats) -> tuple[Ints, Ints]:
+    """Return the order of a key, and the places in that order whose value is repeated."""
+    order = np.argsort(key, kind="stable")
+    repeats = np.diff(key[order]) == 0
+    return order, np.flatnonzero(np.append(repeats, False) | np.append(False, repeats))
+
+
 def count_before(*keys: Ints) -> Ints:
     """Return, for each row, how many earlier rows have the same keys."""
     order, position = np.lexsort(keys), np.arange(len(keys[0]))

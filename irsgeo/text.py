@@ -48,3 +48,8 @@ def marked_encoding(data: bytes) -> str | None:
 def natural_key(name: str) -> tuple[str, str]:
     """Sort names as people would: `L2` before `L10`."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(20), name), name
+
+
+def printable(name: str) -> str:
+    """Return a file's name as a message can show it."""
+    return "".join(letter if letter.isprintable() else "?" for letter in name[:300])

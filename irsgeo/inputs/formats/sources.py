@@ -35,6 +35,7 @@ from irsgeo.inputs.formats.spreadsheets import read_csv, read_workbook
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.datums import with_datum
 from irsgeo.inputs.parsing.layer import Layer, Request, Source
+from irsgeo.text import printable
 
 _REMOTE = re.compile(r"^/vsi\w+[/?]|^[a-z][a-z0-9+.-]+:/|://", re.IGNORECASE)
 _TEXT_READERS = {"JSON": read_geojson, "KML": read_kml, "CSV": read_csv}
@@ -81,7 +82,7 @@ def is_extract(source: Source | None) -> bool:
 
 def _read_path(given: str, request: Request) -> Layer:
     path = Path(os.path.expanduser(given))  # noqa: PTH111 - Path raises on an unknown ~user
-    shown = _printable(given)
+    shown = printable(given)
     cannot = f"Cannot read the {request.what} {shown}"
     if _REMOTE.search(given) and not os.path.isfile(path):  # noqa: PTH113 - Path may raise
         raise InputError(f"{cannot}: only local files are read. Download it first.")
@@ -92,7 +93,7 @@ def _read_path(given: str, request: Request) -> Layer:
         if not (stat.S_ISREG(mode) or is_geodatabase(path)):
             kind = "a folder. Name a file in it" if stat.S_ISDIR(mode) else "not a regular file"
             raise InputError(f"{cannot}: it is {kind}.")
-        layer = _read_file(path, _printable(path.name), request, is_unpacked=False)
+        layer = _read_file(path, printable(path.name), request, is_unpacked=False)
     except OSError as error:
         raise InputError(f"{cannot}: {error.strerror or error}.") from None
     return replace(layer, files=tuple(file.absolute() for file in (path, *layer.files)))
@@ -124,7 +125,3 @@ def _read_text(path: Path, name: str, kind: str, request: Request) -> Layer:
     text, notices = read_text(path.read_bytes(), name, request)
     layer = _TEXT_READERS[kind](text, name, request)
     return replace(layer, notices=(*notices, *layer.notices))
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name[:300])

@@ -18,7 +18,7 @@ from irsgeo.errors import InputError
 from irsgeo.inputs.formats import archives
 from irsgeo.inputs.parsing import limits
 from irsgeo.inputs.parsing.layer import Request
-from irsgeo.text import decode, natural_key
+from irsgeo.text import decode, natural_key, printable
 
 MAX_FILES = 10_000
 _GRID = Request("terrain", (), MAX_FILES, "terrain.")
@@ -113,13 +113,13 @@ def raster_files(given: Sequence[Path], setting: str, read: list[Path]) -> Itera
                 read.append(path)
                 yield from _unpacked(path, read)
         except OSError as error:
-            shown = _printable(str(error.filename or one))
+            shown = printable(str(error.filename or one))
             raise InputError(f"Cannot read {setting} {shown}: {error.strerror or error}.") from None
 
 
 def _listed(given: Path, setting: str) -> list[Path]:
     path = Path(os.path.expanduser(given)).absolute()  # noqa: PTH111 - Path raises on ~nobody
-    cannot = f"Cannot read {setting} {_printable(str(given))}"
+    cannot = f"Cannot read {setting} {printable(str(given))}"
     if "\0" in str(path):
         raise InputError(f"{cannot}: that is no file name.")
     if path.is_file():
@@ -132,12 +132,12 @@ def _listed(given: Path, setting: str) -> list[Path]:
     found = [one for one in path.iterdir() if _RASTER_NAME.fullmatch(one.name) and one.is_file()]
     if not found:
         raise InputError(f"{cannot}: the folder has no .tif, .asc, .hgt or .zip file.")
-    limits.check_count(_printable(path.name), len(found), MAX_FILES, "rasters")
+    limits.check_count(printable(path.name), len(found), MAX_FILES, "rasters")
     return sorted(found, key=lambda one: natural_key(one.name))
 
 
 def _unpacked(path: Path, read: list[Path]) -> Iterator[RasterFile]:
-    name = _printable(path.name)
+    name = printable(path.name)
     plain = path.with_suffix("") if path.suffix.lower() in (".gz", ".zip") else path
 
     def beside(suffixes: Sequence[str]) -> str | None:
@@ -185,10 +185,6 @@ def _members(
                         return decode(stream.read(_SIDE_BYTES))[0]
                 return outside(suffixes)
 
-            inner = _printable(members[member].filename.replace("\\", "/").rpartition("/")[2])
+            inner = printable(members[member].filename.replace("\\", "/").rpartition("/")[2])
             is_plain = len(rasters) == 1 and name.lower().startswith(member.stem)
             yield RasterFile(target, name if is_plain else f"{name}/{inner}", beside)
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name[:300])

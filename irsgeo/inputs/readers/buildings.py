@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from irsgeo.arrays import Bools, Objects
+from irsgeo.arrays import Bools, Objects, order_and_ties
 from irsgeo.errors import InputError
 from irsgeo.geometry.projection import LocalFrame
 from irsgeo.inputs.formats.osm.themes import CREDIT
@@ -215,10 +215,8 @@ def _by_position(table: pd.DataFrame) -> pd.DataFrame:
     """Sort from west to east, so that nothing downstream depends on the file's order."""
     shapes = table["shape"].to_numpy()
     place = np.round(shapely.bounds(shapes), 3)
-    order = np.argsort(place[:, 0], kind="stable")
     # Few share their west edge to the millimetre, and only they need the other keys.
-    repeats = np.diff(place[order, 0]) == 0
-    tied = np.append(repeats, False) | np.append(False, repeats)
+    order, tied = order_and_ties(place[:, 0])
     rows = order[tied]
     heights = table[["min_height_m", "height_m"]].to_numpy()[rows].T
     keys = (*heights, shapely.area(shapes[rows]).round(3), *place[rows].T[::-1])

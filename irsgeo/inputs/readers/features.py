@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from irsgeo.arrays import Bools, Floats, Ints, Objects
+from irsgeo.arrays import Bools, Floats, Ints, Objects, order_and_ties
 from irsgeo.inputs.formats.sources import read_layer
 from irsgeo.inputs.parsing.columns import only
 from irsgeo.inputs.parsing.crs import check_numbers, reference_of
@@ -77,10 +77,8 @@ def table_by_position(
     shapes[drawn] = shapely.normalize(shapes[drawn])
     outline[drawn] = np.unique(shapely.to_wkb(shapes[drawn]), return_inverse=True)[1]
     bounds_m = shapely.bounds(shapes)
-    order = np.argsort(bounds_m[:, 0], kind="stable")
     # Few share their west edge, and only they need the other keys.
-    repeats = np.diff(bounds_m[order, 0]) == 0
-    tied = np.flatnonzero(np.append(repeats, False) | np.append(False, repeats))
+    order, tied = order_and_ties(bounds_m[:, 0])
     some = order[tied]
     name = np.unique(tally.ids[row[some]], return_inverse=True)[1]
     keys = (key[some] for key in (*values.values(), outline, *bounds_m.T[::-1]))
